@@ -1,0 +1,1 @@
+"""The `pedtwin` command: arguments, progress and exit codes."""

@@ -1,0 +1,1 @@
+"""What simulator and tracker both speak: cameras, frames, sites, tables and files."""

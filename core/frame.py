@@ -1,0 +1,48 @@
+"""What a tracker is given, and what it gives back."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+DEPTH_STEPS_PER_METRE = 1000
+
+MOTION_MODELS = ("random-walk", "constant-velocity", "mnl")
+"""Names of the three regimes in tables. Kernels use their indices."""
+RANDOM_WALK, CONSTANT_VELOCITY, MNL = range(3)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Frame:
+    """One instant from the rectified left camera. The arrays are shared: do not write to them."""
+
+    index: int
+    """From 0. Dropped frames leave gaps."""
+    time: float
+    """Seconds."""
+    colour: np.ndarray
+    """(height, width, 3) uint8, RGB."""
+    depth: np.ndarray
+    """(height, width) float32, metres along the optical axis; 0 where there is none."""
+
+
+@dataclass(frozen=True)
+class Person:
+    """One tracked person in one frame. The id and the floor position are enough."""
+
+    id: int | str
+    x: float
+    y: float
+    _: KW_ONLY
+    height: float | None = None
+    """Of the top of the head, in metres."""
+    width: float | None = None
+    """Of the body, in metres."""
+    model: str | None = None
+    """The regime that the tracker believes in: one of MOTION_MODELS."""
+    covariance: tuple[float, float, float] | None = None
+    """Of the position: var x, cov xy, var y, in m²."""
+
+
+def depth_from_steps(steps: np.ndarray) -> np.ndarray:
+    """Stored uint16 depth to metres. Every source ends here, so stored frames equal live ones."""
+    return np.multiply(steps, np.float32(1 / DEPTH_STEPS_PER_METRE), dtype=np.float32)

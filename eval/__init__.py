@@ -1,0 +1,1 @@
+"""Running, scoring, experiments, flows and reports."""

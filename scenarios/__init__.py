@@ -1,0 +1,1 @@
+"""Bundled scenarios, suites and experiments, as package data."""

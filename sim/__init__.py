@@ -1,0 +1,1 @@
+"""The simulated world: scenario, crowd, bodies, renderers, sensors and ground truth."""

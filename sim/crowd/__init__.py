@@ -1,0 +1,1 @@
+"""Who is where, frame by frame."""

@@ -1,0 +1,43 @@
+"""Finding scenario and experiment files, bundled or the user's own."""
+
+from collections.abc import Mapping
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from pedtwin.core.errors import InputError, suggest
+from pedtwin.core.settings import apply_overrides, read_toml, validate
+from pedtwin.sim.scenario import Scenario
+
+BUNDLED = Path(str(files("pedtwin.scenarios")))
+KINDS = {"scenario": ".", "suite": "suites", "sweep": "sweeps", "twin": "twins"}
+"""Each kind of bundled file, and its folder."""
+
+
+def bundled_files(kind: str = "scenario") -> dict[str, Path]:
+    paths = (BUNDLED / KINDS[kind]).glob("*.toml")
+    return {path.stem: path for path in sorted(paths, key=lambda path: path.stem)}
+
+
+def locate(source: str | Path, kind: str = "scenario", *, folder: Path | None = None) -> Path:
+    """The file that a bundled name or a path means. A relative path starts in `folder`."""
+    bundled = bundled_files(kind)
+    if isinstance(source, str) and source in bundled:
+        return bundled[source]
+    path = (folder or Path()) / source
+    if not path.is_file():
+        raise InputError(f"{source}: no such file or bundled {kind}; {suggest(path.stem, bundled)}")
+    return path
+
+
+def read_scenario(
+    source: str | Path | Scenario, overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    """Validate the world of a scenario, after setting the dotted keys of `overrides`."""
+    if isinstance(source, Scenario):
+        data = source.model_dump(mode="json", exclude_none=True, by_alias=True)
+        label, folder = source.name, None
+    else:
+        path = locate(source)
+        data, label, folder = {"name": path.stem, **read_toml(path)}, str(source), path.parent
+    return validate(Scenario, apply_overrides(data, overrides or {}), source=label, folder=folder)

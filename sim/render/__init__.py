@@ -1,0 +1,1 @@
+"""What a perfect camera would see of the station and its crowd."""

@@ -1,0 +1,92 @@
+"""The scenario: everything that decides a run, in one validated table."""
+
+from functools import cached_property
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from pedtwin.core.camera import Calibration
+from pedtwin.core.limits import MAX_DURATION, MAX_FRAMES
+from pedtwin.core.settings import Settings, check_format
+from pedtwin.core.site import Site
+from pedtwin.sim.crowd.settings import CrowdSettings
+from pedtwin.sim.render.settings import RenderSettings
+from pedtwin.sim.rig import CameraSettings
+from pedtwin.sim.sensor.settings import SensorSettings
+
+SCENARIO_FORMAT = 1
+EDGE_MARGIN = 1.0
+"""Metres between the edge of the view and the default measured area, in which a tracker can
+pick people up. A small view gets a smaller margin."""
+
+
+class ScoreSettings(Settings):
+    """How tracks are matched to people."""
+
+    max_distance: float = Field(0.5, gt=0, le=100)
+    """The farthest that a track may be from a person on the floor and still match, in metres."""
+
+
+class Scenario(Settings):
+    """A station, its crowd, a camera and a tracker."""
+
+    format: int = SCENARIO_FORMAT
+    """Version of the file format."""
+    name: str = "scenario"
+    """Shown in reports and tables. Default: the file's name."""
+    description: str = ""
+    """One line of purpose."""
+    seed: int = Field(0, ge=0, lt=2**63)
+    """Seeds the crowd, its appearance, the sensor and the tracker, each in a stream of its own."""
+    duration: float = Field(60.0, gt=0, le=MAX_DURATION)
+    """Seconds filmed."""
+    site: Site
+    crowd: CrowdSettings = CrowdSettings()
+    camera: CameraSettings = CameraSettings()
+    render: RenderSettings = RenderSettings()
+    sensor: SensorSettings = SensorSettings()
+    tracker: dict[str, Any] = Field(default_factory=dict)
+    """The tracker's settings, which the simulated world never reads."""
+    score: ScoreSettings = ScoreSettings()
+    versions: dict[str, str] = Field(default_factory=dict)
+    """In a run's resolved scenario, the software that made it. Ignored on reading."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_a_known_format(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            check_format(data.get("format", SCENARIO_FORMAT), SCENARIO_FORMAT)
+        return data
+
+    @model_validator(mode="after")
+    def _can_be_filmed(self) -> Self:
+        if self.frames > MAX_FRAMES:
+            raise ValueError(
+                f"duration: {self.frames} frames are over the limit of {MAX_FRAMES}; "
+                "shorten it or lower camera.fps"
+            )
+        for key, floor in (("site.floor", self.site.walkable), ("site.area", self.site.measured)):
+            if self.calibration.seen_floor().intersection(floor).area < 0.1:
+                raise ValueError(
+                    f"camera: sees no floor of {key} with a whole person on it; "
+                    "check camera.at, yaw, pitch and focal, or set camera.aim to a floor point"
+                )
+        return self
+
+    @property
+    def frames(self) -> int:
+        return max(1, round(self.duration * self.camera.fps))
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        return self.camera.calibration()
+
+    @cached_property
+    def plan(self) -> Site:
+        """The site as the tracker and the scorer get it, with its measured area filled in."""
+        if self.site.area is not None:
+            return self.site
+        seen = self.calibration.seen_floor()
+        inner = seen.buffer(-min(EDGE_MARGIN, 0.2 * seen.area / seen.length), join_style="mitre")
+        view = inner if inner.intersection(self.site.walkable).area >= 0.1 else seen
+        return self.site.with_area(view.intersection(self.site.measured))

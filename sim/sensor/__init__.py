@@ -1,0 +1,1 @@
+"""What a real stereo camera makes of the rendered views."""
