@@ -1,0 +1,57 @@
+"""`pedtwin run` and `pedtwin simulate`."""
+
+from pathlib import Path
+
+import typer
+
+from pedtwin.cli import options
+from pedtwin.cli.terminal import print_figures, progress_bar
+
+app = typer.Typer()
+
+_SUMMARY = (
+    *("people", "density", "success_rate", "gate_success_rate", "idf1", "mota", "hota"),
+    *("id_switches", "false_extractions", "missed_extractions", "position_rmse"),
+)
+
+
+@app.command()
+def run(
+    scenario: options.ScenarioArgument,
+    out: options.Out = Path("out/run"),
+    seed: options.Seed = None,
+    duration: options.Duration = None,
+    tracker: options.TrackerName = None,
+    depth: options.Depth = None,
+    renderer: options.Renderer = None,
+    assignments: options.Assignments = None,
+) -> None:
+    """Simulate, render, track and score a scenario, and write a report."""
+    from pedtwin.eval.running.commands import run
+
+    overrides = options.overrides(
+        assignments, seed=seed, duration=duration, tracker=tracker, depth=depth, renderer=renderer
+    )
+    with progress_bar("frames") as progress:
+        metrics = run(scenario, out=out, overrides=overrides, progress=progress).metrics
+    print_figures({key: metrics[key] for key in _SUMMARY})
+    if waiting := metrics["most_waiting_outside"]:
+        print(f"Up to {waiting} waited outside for room to enter.")
+    print(f"Report: {out / 'report.html'}")
+
+
+@app.command()
+def simulate(
+    scenario: options.ScenarioArgument,
+    out: options.Out = Path("out/simulate"),
+    seed: options.Seed = None,
+    duration: options.Duration = None,
+    assignments: options.Assignments = None,
+) -> None:
+    """Walk a scenario's crowd and write its ground truth."""
+    from pedtwin.eval.running.commands import simulate
+
+    overrides = options.overrides(assignments, seed=seed, duration=duration)
+    with progress_bar("frames") as progress:
+        truth = simulate(scenario, out=out, overrides=overrides, progress=progress).data
+    print(f"{truth['id'].nunique()} people in {len(truth)} rows: {out / 'truth.csv'}")

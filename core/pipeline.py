@@ -1,0 +1,31 @@
+"""Overlapping the stages of a run. Kernels and OpenCV release the GIL, so threads suffice."""
+
+from collections import deque
+from collections.abc import Generator, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+_END: Any = object()
+
+
+def prefetch(items: Iterable[Item], *, ahead: int = 2) -> Generator[Item, None, None]:
+    """Yield `items` in order, made up to `ahead` in advance by one other thread.
+
+    That thread also closes the source, so whatever is bound to it, such as a GL context, is safe.
+    """
+    source = iter(items)
+    with ThreadPoolExecutor(max_workers=1) as thread:
+        pending = deque(thread.submit(next, source, _END) for _ in range(ahead))
+        try:
+            while (item := pending.popleft().result()) is not _END:
+                pending.append(thread.submit(next, source, _END))
+                yield item
+        finally:
+            for future in pending:
+                future.cancel()
+            if isinstance(source, Generator):
+                try:
+                    thread.submit(source.close)
+                except RuntimeError:  # The interpreter is shutting down.
+                    source.close()

@@ -1,0 +1,67 @@
+"""What all plots share. Figures are made without pyplot, so no display or global state is used."""
+
+import warnings
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path as Outline
+
+from pedtwin.core.shapes import geometry, polygons
+from pedtwin.core.site import Site
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, *, panel: tuple[float, float] = (5.0, 3.8)
+) -> tuple[Figure, np.ndarray]:
+    """A figure and a flat array of its axes; `panel` is the size of each, in inches."""
+    figure = Figure(figsize=(panel[0] * columns, panel[1] * rows), layout="constrained")
+    axes = figure.subplots(rows, columns, squeeze=False).ravel()
+    for one in axes:
+        one.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def plain(text: object) -> str:
+    """Users' text for a label: matplotlib would read what stands between two $ as a formula."""
+    return str(text).replace("$", r"\$")
+
+
+def save_png(figure: Figure, target: str | Path | IO[bytes]) -> None:
+    with warnings.catch_warnings():
+        # Names in scripts that the bundled font lacks still stand in the page's tables.
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        figure.savefig(target, format="png", dpi=100, metadata={"Software": None})
+
+
+def plot_shape(axes: Axes, shape: shapely.Geometry, **style: object) -> None:
+    for polygon in polygons(shapely.orient_polygons(shape)):
+        rings = [Outline(ring.coords, closed=True) for ring in shapely.get_rings(polygon)]
+        patch = PathPatch(Outline.make_compound_path(*rings))
+        patch.update(style)
+        axes.add_patch(patch)
+
+
+def plot_site(axes: Axes, site: Site, *, whole: bool = False) -> None:
+    """Draw the plan beneath whatever else is plotted: round the measured area, or `whole`."""
+    plot_shape(axes, geometry(site.floor), facecolor="#f3f4f6", edgecolor="#8a93a0", zorder=0)
+    for entrance in site.entrances:
+        plot_shape(axes, entrance.outline, facecolor="#cfe8d5", edgecolor="none", zorder=0.1)
+        _label(axes, entrance.outline.centroid.coords[0], entrance.name)
+    for obstacle in site.obstacles:
+        plot_shape(axes, obstacle.outline, facecolor="#4a5361", edgecolor="none", zorder=1.5)
+    for gate in site.gates:
+        _label(axes, gate.at, gate.name)
+    if site.area is not None:
+        plot_shape(axes, site.measured, fill=False, edgecolor="#2563eb", linestyle="--", zorder=1.6)
+    shown = geometry(site.floor).buffer(0.5) if whole else site.measured.buffer(2.0)
+    left, bottom, right, top = shown.bounds
+    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", xlabel="x (m)", ylabel="y (m)")
+
+
+def _label(axes: Axes, at: tuple[float, float], text: str) -> None:
+    axes.text(*at, plain(text), ha="center", va="center", fontsize=8, clip_on=True, zorder=5)

@@ -1,0 +1,145 @@
+"""One picture of a frame: tracks over colour, over depth and on the plan."""
+
+import colorsys
+import zlib
+from collections import deque
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import cv2
+import numpy as np
+import shapely
+
+from pedtwin.core.camera import Calibration
+from pedtwin.core.frame import Frame
+from pedtwin.core.shapes import geometry, polygons
+from pedtwin.core.site import Site
+from pedtwin.core.tracks import BOX_COLUMNS
+
+Columns = Mapping[str, np.ndarray]
+Colour = tuple[int, int, int]
+
+_MAIN_SIDE = 896
+_TRAIL_FRAMES = 12
+_LOWEST, _HIGHEST = -0.3, 2.1
+"""The heights, in metres, that the depth panel's colours span."""
+_WHITE, _GREY, _DARK = (255, 255, 255), (150, 155, 165), (24, 27, 33)
+
+
+def track_colour(key: object) -> Colour:
+    """A bright colour; ids that follow each other lie far apart in hue."""
+    text = str(key)
+    number = int(text) if text.isascii() and text.isdecimal() else zlib.crc32(text.encode())
+    red, green, blue = colorsys.hsv_to_rgb(number * 0.618034 % 1, 0.75, 255)
+    return int(red), int(green), int(blue)
+
+
+class Overlay:
+    """Draws frames in order: it remembers the last few, for the trails."""
+
+    def __init__(self, calibration: Calibration, site: Site) -> None:
+        self._calibration = calibration
+        self.scale = _MAIN_SIDE / max(calibration.width, calibration.height)
+        """Pixels of the colour panel for each pixel of the camera."""
+        # Video codecs want even sides, also in the half-size panels.
+        self._small = (
+            2 * max(round(calibration.width * self.scale / 4), 1),
+            2 * max(round(calibration.height * self.scale / 4), 1),
+        )
+        self.size = (3 * self._small[0], 2 * self._small[1])
+        self._plan = _PlanPanel(site, self._small)
+        columns = np.linspace(0, calibration.width - 1, self._small[0])
+        rows = np.linspace(0, calibration.height - 1, self._small[1])[:, None]
+        rise = calibration.unproject(columns, rows, 1.0)[..., 2] - calibration.position[2]
+        self._rise = rise.astype(np.float32)
+        ramp = cv2.applyColorMap(np.arange(256, dtype=np.uint8)[:, None], cv2.COLORMAP_TURBO)
+        self._palette = np.ascontiguousarray(ramp[..., ::-1])
+        self._palette[0] = 0
+
+    def draw(
+        self, index: int, frame: Frame | None, tracks: Columns | None, truth: Columns | None = None
+    ) -> np.ndarray:
+        width, height = self._small
+        picture = np.zeros((*self.size[::-1], 3), np.uint8)
+        main, side = picture[:, : 2 * width], picture[:height, 2 * width :]
+        if frame is not None:
+            main[:] = cv2.resize(frame.colour, (2 * width, 2 * height))
+            side[:] = self._heights(frame.depth)
+        for key, box in _boxes(tracks):
+            _ellipse(main, box * self.scale, track_colour(key), 2)
+            _ellipse(side, box * self.scale / 2, _WHITE, 1)
+            _text(main, str(key), box[:2] * self.scale + (0, -3), track_colour(key), 0.45)
+        picture[height:, 2 * width :] = self._plan.draw(tracks, truth)
+        dropped = "" if frame is not None else " (dropped)"
+        _text(main, f"frame {index}{dropped}", (8, 20), _WHITE, 0.55)
+        _text(side, "depth, as height above the floor", (6, 16), _WHITE, 0.42)
+        return picture
+
+    def _heights(self, depth: np.ndarray) -> np.ndarray:
+        small = cv2.resize(depth, self._small, interpolation=cv2.INTER_NEAREST)
+        above = small * self._rise + np.float32(self._calibration.position[2] - _LOWEST)
+        level = np.clip(above * np.float32(255 / (_HIGHEST - _LOWEST)), 1, 255).astype(np.uint8)
+        return np.asarray(cv2.applyColorMap(level * (small > 0), self._palette))
+
+
+class _PlanPanel:
+    def __init__(self, site: Site, size: tuple[int, int]) -> None:
+        left, bottom, right, top = site.measured.buffer(1.0).bounds
+        self._scale = min(size[0] / (right - left), size[1] / (top - bottom))
+        self._middle = np.array([(left + right) / 2, (bottom + top) / 2])
+        self._centre = np.array(size) / 2
+        self._trail: deque[dict[Any, np.ndarray]] = deque(maxlen=_TRAIL_FRAMES)
+        self._base = np.full((*size[::-1], 3), _DARK, np.uint8)
+        cv2.fillPoly(self._base, self._rings(geometry(site.floor)), (44, 49, 58))
+        for obstacle in site.obstacles:
+            cv2.fillPoly(self._base, self._rings(obstacle.outline), _GREY)
+        cv2.polylines(self._base, self._rings(site.measured), True, (70, 120, 220), 1, cv2.LINE_AA)
+
+    def draw(self, tracks: Columns | None, truth: Columns | None) -> np.ndarray:
+        panel = self._base.copy()
+        radius = max(round(0.2 * self._scale), 2)
+        for key, at in self._places(truth).items():
+            cv2.circle(panel, at.tolist(), radius, _WHITE, 1, cv2.LINE_AA)
+            _text(panel, str(key), at + np.array([radius + 1, 3]), _WHITE, 0.3, outline=False)
+        self._trail.append(self._places(tracks))
+        for key, at in self._trail[-1].items():
+            path = np.array([past[key] for past in self._trail if key in past])
+            cv2.polylines(panel, [path], False, track_colour(key), 1, cv2.LINE_AA)
+            cv2.circle(panel, at.tolist(), max(radius // 2, 2), track_colour(key), -1, cv2.LINE_AA)
+        _text(panel, "plan", (6, 16), _WHITE, 0.42)
+        return panel
+
+    def _places(self, columns: Columns | None) -> dict[Any, np.ndarray]:
+        if columns is None:
+            return {}
+        pixels = self._pixels(np.column_stack([columns["x"], columns["y"]]))
+        return dict(zip(columns["id"], pixels, strict=True))
+
+    def _pixels(self, points: np.ndarray) -> np.ndarray:
+        pixels = (points - self._middle) * (self._scale, -self._scale) + self._centre
+        return np.asarray(pixels.clip(-30_000, 30_000).round(), dtype=np.int32)
+
+    def _rings(self, shape: shapely.Geometry) -> list[np.ndarray]:
+        return [self._pixels(np.array(ring.coords)) for ring in shapely.get_rings(polygons(shape))]
+
+
+def _boxes(tracks: Columns | None) -> Iterator[tuple[Any, np.ndarray]]:
+    if tracks is not None:
+        boxes = np.column_stack([tracks[name] for name in BOX_COLUMNS])
+        drawable = (np.abs(boxes) < 30_000).all(axis=1)
+        yield from zip(tracks["id"][drawable], boxes[drawable], strict=True)
+
+
+def _ellipse(panel: np.ndarray, box: np.ndarray, colour: Colour, thickness: int) -> None:
+    centre, half = (box[:2] + box[2:] / 2).astype(int), (box[2:] / 2).astype(int)
+    cv2.ellipse(panel, centre.tolist(), half.tolist(), 0, 0, 360, colour, thickness, cv2.LINE_AA)
+
+
+def _text(
+    panel: np.ndarray, text: str, at: Any, colour: Colour, size: float, *, outline: bool = True
+) -> None:
+    left, base = int(at[0]), int(at[1])
+    if outline:
+        (width, height), _ = cv2.getTextSize(text, cv2.FONT_HERSHEY_SIMPLEX, size, 1)
+        cv2.rectangle(panel, (left - 1, base - height), (left + width, base + 2), _DARK, -1)
+    cv2.putText(panel, text, (left, base), cv2.FONT_HERSHEY_SIMPLEX, size, colour, 1, cv2.LINE_AA)

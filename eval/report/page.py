@@ -1,0 +1,117 @@
+"""The report page of a run, or of a recording that has no truth."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from pedtwin.core.site import Site
+from pedtwin.core.tracks import BOX_COLUMNS, TrackTable
+from pedtwin.eval.metrics.scoring import Scores
+from pedtwin.eval.pages.page import Block, Figures, Heading, Player, Plot, Table, Text, write_page
+from pedtwin.eval.pages.plots import new_figure, plot_site
+from pedtwin.eval.report.overlay import track_colour
+from pedtwin.eval.report.video import OverlayVideo
+
+HEADLINES = {
+    "people": "people",
+    "success_rate": "success rate",
+    "gate_success_rate": "gate success",
+    "idf1": "IDF1",
+    "mota": "MOTA",
+    "hota": "HOTA",
+    "id_switches": "id switches",
+    "false_extractions": "false extractions",
+    "missed_extractions": "missed extractions",
+    "position_rmse": "position RMSE (m)",
+}
+MOST_FAILURES = 2000
+MOST_PATHS = 400
+
+
+def write_report(
+    path: Path,
+    *,
+    title: str,
+    summary: str,
+    site: Site,
+    tracks: TrackTable,
+    video: OverlayVideo,
+    truth: TrackTable | None = None,
+    scores: Scores | None = None,
+    metrics: Mapping[str, Any] | None = None,
+    more: Sequence[Block] = (),
+) -> None:
+    """`video` is finished; `truth`, `scores` and `metrics` come together, or not at all."""
+    caption = "Tracks over colour, depth and the plan. The blue line bounds the measured area."
+    events = None
+    headlines: Mapping[str, Any] = {"frames": video.frames, "tracks": tracks.data["id"].nunique()}
+    details: list[Block] = []
+    if truth is not None and scores is not None and metrics is not None:
+        headlines = {label: metrics[key] for key, label in HEADLINES.items()}
+        events = _events(scores.failures.head(MOST_FAILURES), truth, tracks, video)
+        caption += " White rings are the true people. Click a failure to see it."
+        if len(scores.failures) > MOST_FAILURES:
+            caption += f" The first {MOST_FAILURES} of {len(scores.failures)} are listed."
+        details = _score_tables(scores, metrics)
+    blocks = [
+        Text(summary),
+        Figures(headlines),
+        Player(video.path, video.fps, video.frames, events, caption),
+        Heading("Paths"),
+        _paths(site, tracks, truth),
+        *details,
+        *more,
+    ]
+    write_page(path, title, blocks)
+
+
+def _score_tables(scores: Scores, metrics: Mapping[str, Any]) -> list[Block]:
+    blocks: list[Block] = []
+    if len(scores.by_entrance):
+        blocks += [Heading("Extraction by entrance"), Table(scores.by_entrance)]
+    if metrics["switch_accuracy"] is not None:
+        caption = "Matched person-frames by true regime (rows) and the tracker's model (columns)."
+        confusion = scores.confusion.rename_axis(index="true regime").reset_index()
+        blocks += [Heading("Model switching"), Table(confusion, caption)]
+    every = pd.DataFrame({"metric": list(metrics), "value": pd.array([*metrics.values()], object)})
+    return [*blocks, Heading("All metrics"), Table(every)]
+
+
+def _events(
+    failures: pd.DataFrame, truth: TrackTable, tracks: TrackTable, video: OverlayVideo
+) -> list[dict[str, Any]]:
+    """Each failure, with the box of its person, or else of its track, in percent of the video."""
+    percent = 100 * video.overlay.scale / np.tile(video.overlay.size, 2)
+    events = failures.to_dict("records")
+    for event in events:
+        table, key = (tracks, "track") if event["kind"] == "false" else (truth, "person")
+        first, end = table.data["frame"].searchsorted([event["frame"], event["frame"] + 1])
+        rows = table.data.iloc[first:end]
+        box = rows.loc[rows["id"] == event[key], list(BOX_COLUMNS)].dropna().to_numpy()
+        event["box"] = (box[0] * percent).round(2).tolist() if len(box) else []
+    return events
+
+
+def _paths(site: Site, tracks: TrackTable, truth: TrackTable | None) -> Plot:
+    tables = {"Tracked": tracks} if truth is None else {"True": truth, "Tracked": tracks}
+    figure, panels = new_figure(1, len(tables), panel=(5.8, 5.4))
+    for axes, (title, table) in zip(panels, tables.items(), strict=True):
+        plot_site(axes, site)
+        count = table.data["id"].nunique()
+        shown = f"first {MOST_PATHS} of {count}" if count > MOST_PATHS else count
+        axes.set_title(f"{title} ({shown})")
+        _plot_paths(axes, table.data)
+    return Plot(figure, "One colour for each id. The dashed line bounds the measured area.")
+
+
+def _plot_paths(axes: Axes, data: pd.DataFrame) -> None:
+    first = data.loc[data["id"].isin(data["id"].unique()[:MOST_PATHS]), ["id", "x", "y"]]
+    paths = {key: rows[["x", "y"]].to_numpy() for key, rows in first.groupby("id")}
+    colours = [np.array(track_colour(key)) / 300 for key in paths]
+    lines = LineCollection(list(paths.values()), colors=colours, linewidths=0.8, zorder=2)
+    axes.add_collection(lines, autolim=False)

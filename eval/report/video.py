@@ -1,0 +1,59 @@
+"""The overlay as an H.264 file, written a frame at a time."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import Self
+
+import av
+import cv2
+
+from pedtwin.core.camera import Calibration
+from pedtwin.core.frame import Frame
+from pedtwin.core.site import Site
+from pedtwin.eval.report.overlay import Columns, Overlay
+
+MOST_BYTES = 120e6
+"""A long run's video loses quality to stay near this size, so that a browser still opens it."""
+
+
+class OverlayVideo:
+    """A context manager. Add every frame, in order; `frames` is how many to expect."""
+
+    def __init__(self, path: Path, calibration: Calibration, site: Site, *, frames: int) -> None:
+        self.path, self.fps, self.frames = path, calibration.fps, 0
+        self.overlay = Overlay(calibration, site)
+        rate = Fraction(calibration.fps).limit_denominator(1001)
+        kilobits = min(round(MOST_BYTES * 8 / 1000 * calibration.fps / max(frames, 1)), 8000)
+        self._file = av.open(str(path), "w", format="mp4", options={"movflags": "faststart"})
+        self._stream = self._file.add_stream(
+            "libx264",
+            rate=rate,
+            options={
+                "preset": "ultrafast",
+                "crf": "30",
+                "g": "45",
+                "threads": "1",
+                "maxrate": f"{kilobits}k",
+                "bufsize": f"{4 * kilobits}k",
+            },
+        )
+        self._stream.width, self._stream.height = self.overlay.size
+        self._stream.pix_fmt = "yuv420p"
+
+    def add(
+        self, index: int, frame: Frame | None, tracks: Columns | None, truth: Columns | None = None
+    ) -> None:
+        planes = cv2.cvtColor(
+            self.overlay.draw(index, frame, tracks, truth), cv2.COLOR_RGB2YUV_I420
+        )
+        image = av.VideoFrame.from_ndarray(planes, format="yuv420p")  # type: ignore[arg-type]
+        image.pts = self.frames
+        self.frames += 1
+        self._file.mux(self._stream.encode(image))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._file:
+            self._file.mux(self._stream.encode())

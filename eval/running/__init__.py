@@ -1,0 +1,1 @@
+"""One scenario, filmed, tracked and scored."""

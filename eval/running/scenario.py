@@ -1,0 +1,35 @@
+"""Loading a scenario together with its tracker settings, which `sim` may not know."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pedtwin.core.errors import InputError
+from pedtwin.core.settings import validate
+from pedtwin.sim.loading import locate, read_scenario
+from pedtwin.sim.scenario import Scenario
+from pedtwin.tracker.registry import class_reference
+from pedtwin.tracker.settings import TrackerSettings
+
+
+def load_scenario(
+    source: str | Path | Scenario, overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    """A bundled name, a TOML file or a scenario, validated after setting dotted keys."""
+    scenario = read_scenario(source, overrides)
+    loaded = isinstance(source, Scenario)
+    label = scenario.name if loaded else str(source)
+    folder = None if isinstance(source, Scenario) else locate(source).parent
+    tracker = validate(
+        TrackerSettings, scenario.tracker, source=label, folder=folder, prefix="tracker"
+    )
+    try:
+        class_reference(tracker.name)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    resolved = tracker.model_dump(mode="json", exclude_none=True, by_alias=True)
+    return scenario.model_copy(update={"tracker": resolved})
+
+
+def tracker_settings(scenario: Scenario) -> TrackerSettings:
+    return validate(TrackerSettings, scenario.tracker, source=scenario.name, prefix="tracker")

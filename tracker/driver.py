@@ -1,0 +1,104 @@
+"""Feeding frames to a tracker, and turning what it returns into rows of a track table."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pedtwin.core.body import body_boxes
+from pedtwin.core.camera import Calibration
+from pedtwin.core.errors import InputError, RunError
+from pedtwin.core.frame import Frame, Person
+from pedtwin.core.plugins import describe
+from pedtwin.core.site import Site
+from pedtwin.core.tracks import BOX_COLUMNS, COVARIANCE_COLUMNS
+from pedtwin.tracker.output import checked_people
+from pedtwin.tracker.protocol import Tracker
+
+People = dict[int | str, Person]
+
+
+class FrameTracks(NamedTuple):
+    frame: int
+    columns: dict[str, np.ndarray]
+    """TRACK_COLUMNS and BOX_COLUMNS, rounded as they are stored."""
+
+
+class Driver:
+    """Runs one tracker. A fault of the tracker's becomes a RunError that names the frame."""
+
+    def __init__(
+        self, tracker: Tracker, calibration: Calibration, site: Site, *, frame_step: int = 1
+    ) -> None:
+        self.seconds = 0.0
+        """Time spent inside the tracker."""
+        self._tracker, self._calibration, self._frame_step = tracker, calibration, frame_step
+        self._index = -1
+        self._people: People = {}
+        # Its own copies of the arrays: a tracker that writes to them must not move the camera.
+        own = replace(
+            calibration, position=calibration.position.copy(), rotation=calibration.rotation.copy()
+        )
+        self._call("in start", lambda: tracker.start(own, site))
+
+    def step(self, frame: Frame) -> list[FrameTracks]:
+        """Rows for this frame, after those for any frames since the last that it was given."""
+        if frame.index % self._frame_step:
+            return []
+        place = f"at frame {frame.index}"
+        items = self._call(place, lambda: _listed(self._tracker.update(frame)))
+        try:
+            people = checked_people(items)
+        except ValueError as error:
+            raise RunError(f"the tracker's output {place} is wrong: {error}") from None
+        gap = frame.index - self._index
+        skipped = [
+            self._rows(self._index + step, _between(self._people, people, step / gap))
+            for step in range(1, gap)
+        ]
+        self._index, self._people = frame.index, people
+        return [*skipped, self._rows(frame.index, list(people.values()))]
+
+    def _call(self, place: str, action: Callable[[], Any]) -> Any:
+        started = time.perf_counter()
+        try:
+            return action()
+        except (InputError, RunError):
+            raise
+        except (Exception, SystemExit) as error:
+            raise RunError(f"the tracker raised {describe(error)} {place}") from error
+        finally:
+            self.seconds += time.perf_counter() - started
+
+    def _rows(self, index: int, people: list[Person]) -> FrameTracks:
+        columns = {
+            "frame": np.full(len(people), index, dtype=np.int64),
+            "id": np.array([person.id for person in people], dtype=object),
+        }
+        for name in ("x", "y", "height", "width"):
+            values = [getattr(person, name) for person in people]
+            columns[name] = np.array(values, dtype=float).round(4)
+        columns["model"] = np.array([person.model or "" for person in people], dtype=object)
+        spreads = [(np.nan,) * 3 if p.covariance is None else p.covariance for p in people]
+        covariance = np.array(spreads, dtype=float).reshape(-1, 3).round(8)
+        boxes = body_boxes(self._calibration, *(columns[k] for k in ("x", "y", "height", "width")))
+        columns |= dict(zip(COVARIANCE_COLUMNS, covariance.T, strict=True))
+        columns |= dict(zip(BOX_COLUMNS, boxes.round(2).T, strict=True))
+        return FrameTracks(index, columns)
+
+
+def _listed(output: Any) -> list[Any]:
+    if not isinstance(output, Iterable):
+        raise TypeError(f"update returned {output!r:.40}, not a list of people")
+    return list(output)
+
+
+def _between(before: People, after: People, share: float) -> list[Person]:
+    """Those present in both frames, `share` of the way from one position to the other."""
+    return [
+        replace(old, x=old.x + share * (new.x - old.x), y=old.y + share * (new.y - old.y))
+        for key, old in before.items()
+        if (new := after.get(key)) is not None
+    ]

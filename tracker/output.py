@@ -1,0 +1,61 @@
+"""Checking what a tracker returns for one frame."""
+
+import math
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+from pedtwin.core.frame import MOTION_MODELS, Person
+from pedtwin.core.limits import MAX_PEOPLE_AT_ONCE
+
+FARTHEST = 1e9
+"""Metres. Beyond it, squared distances lose their meaning."""
+
+
+def checked_people(items: list[Any]) -> dict[int | str, Person]:
+    """The people by id. Raises ValueError, with the remedy, on anything that cannot be scored."""
+    if len(items) > MAX_PEOPLE_AT_ONCE:
+        raise ValueError(f"{len(items)} people are over the limit of {MAX_PEOPLE_AT_ONCE}")
+    people: dict[int | str, Person] = {}
+    for item in items:
+        person = _checked_person(item)
+        if person.id in people:
+            raise ValueError(f"id {person.id} is repeated; give each person an id of their own")
+        people[person.id] = person
+    return people
+
+
+def _checked_person(item: Any) -> Person:
+    if not isinstance(item, Person):
+        if isinstance(item, str | dict) or not hasattr(item, "__len__") or len(item) != 3:
+            raise ValueError(f"{item!r:.60} is neither a Person nor (id, x, y)")
+        item = Person(*item)
+    person = replace(item, id=_checked_id(item.id))
+    for name in ("x", "y"):
+        if not _is_finite(value := getattr(person, name)):
+            raise ValueError(f"id {person.id} has {name} = {value}; give finite metres")
+    for name in ("height", "width"):
+        if (size := getattr(person, name)) is not None and not (_is_finite(size) and size > 0):
+            raise ValueError(f"id {person.id} has {name} = {size}; give metres above 0, or None")
+    if person.model is not None and person.model not in MOTION_MODELS:
+        raise ValueError(
+            f"id {person.id} has model {person.model!r}; give {', '.join(MOTION_MODELS)} or None"
+        )
+    if (spread := person.covariance) is not None and not (
+        hasattr(spread, "__len__") and len(spread) == 3 and all(map(_is_finite, spread))
+    ):
+        raise ValueError(f"id {person.id} has a bad covariance; give (var x, cov xy, var y)")
+    return person
+
+
+def _checked_id(value: Any) -> int | str:
+    if isinstance(value, str) and (text := value.strip()):
+        # A table cannot tell "7" from 7, so neither do we.
+        return int(text) if text.isascii() and text.isdecimal() and len(text) < 19 else text
+    if isinstance(value, Real) and abs(value) < 2**63 and float(value).is_integer():
+        return math.floor(value)
+    raise ValueError(f"the id {value!r:.60} is neither a whole number nor text")
+
+
+def _is_finite(value: Any) -> bool:
+    return isinstance(value, Real) and abs(float(value)) < FARTHEST

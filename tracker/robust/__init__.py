@@ -1,0 +1,1 @@
+"""Our own tracker: a particle filter that knows who hides whom."""

@@ -1,0 +1,7 @@
+"""The `[tracker.robust]` table."""
+
+from pedtwin.core.settings import Settings
+
+
+class RobustSettings(Settings):
+    """Settings of `robust`."""

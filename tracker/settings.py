@@ -1,0 +1,26 @@
+"""The `[tracker]` table."""
+
+from typing import Any
+
+from pydantic import Field
+
+from pedtwin.core.settings import Settings
+from pedtwin.tracker.kalman.settings import KalmanSettings
+from pedtwin.tracker.published.settings import PublishedSettings
+from pedtwin.tracker.robust.settings import RobustSettings
+
+
+class TrackerSettings(Settings):
+    """Which tracker runs, and how. Each tracker reads its own sub-table and no other."""
+
+    name: str = Field("adaptive", min_length=1)
+    """A bundled tracker, an installed entry point, or `module:Class`."""
+    seed: int | None = Field(None, ge=0, lt=2**63)
+    """Seeds the tracker alone. Default: the scenario's seed."""
+    frame_step: int = Field(1, ge=1, le=30)
+    """The tracker gets every n-th frame, and its tracks are interpolated over the rest."""
+    options: dict[str, Any] = Field(default_factory=dict)
+    """Keyword arguments for the constructor of your own tracker."""
+    published: PublishedSettings = PublishedSettings()
+    kalman: KalmanSettings = KalmanSettings()
+    robust: RobustSettings = RobustSettings()
