@@ -7,9 +7,11 @@ _PUBLIC = {
     "Frame": "frame",
     "InputError": "errors",
     "Person": "frame",
+    "Recording": "recording.reading",
     "RunError": "errors",
     "Site": "site",
     "TrackTable": "tracks",
+    "open_recording": "recording.reading",
     "read_tracks": "formats.reading",
     "write_tracks": "formats.writing",
 }

@@ -4,8 +4,11 @@ from pedtwin.core.exports import lazy_exports
 
 _PUBLIC = {
     "load_scenario": "running.scenario",
+    "render": "recording.rendering",
     "run": "running.commands",
     "simulate": "running.commands",
+    "track_camera": "recording.cameras",
+    "track_recording": "recording.tracking",
 }
 __all__ = list(_PUBLIC)
 __getattr__ = lazy_exports(__name__, _PUBLIC)

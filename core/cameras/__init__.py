@@ -1,0 +1,1 @@
+"""Real cameras: calibration files, footage, rectification, and finding the floor."""

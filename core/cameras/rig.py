@@ -1,0 +1,153 @@
+"""A real camera as its calibration describes it, and the way from there to an ideal pinhole."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from pedtwin.core.camera import Calibration
+from pedtwin.core.cameras.images import Size
+from pedtwin.core.errors import InputError
+
+_MAX_OFF_CENTRE = 0.15
+"""Share of a side by which a principal point may miss the middle, if no size is stated."""
+_MAX_BASELINE = 5.0
+_MIN_BASELINE = 0.005
+_TRUSTED_RADIUS = 0.75
+"""As a share of the radius of a pole in the lens model."""
+
+
+@dataclass(frozen=True, eq=False)
+class Lens:
+    """One camera, in OpenCV's terms."""
+
+    matrix: np.ndarray
+    distortion: np.ndarray
+    rotation: np.ndarray
+    """From this camera's axes to the rectified ones."""
+    fisheye: bool = False
+
+    @classmethod
+    def ideal(cls, matrix: np.ndarray) -> "Lens":
+        return cls(matrix, np.zeros(5), np.eye(3))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Rig:
+    """A stereo pair, or the one camera that depth images belong to."""
+
+    source: str
+    lenses: tuple[Lens, ...]
+    """Left, and right if there is one."""
+    baseline: float | None = None
+    """Metres."""
+    size: Size | None = None
+    posed: Calibration | None = None
+    """Set if the file also gives the pose and the rate."""
+
+    def __post_init__(self) -> None:
+        if self.baseline is not None and not _MIN_BASELINE <= self.baseline <= _MAX_BASELINE:
+            raise InputError(
+                f"{self.source}: puts the cameras {self.baseline:.3g} m apart, outside "
+                f"{_MIN_BASELINE:g} to {_MAX_BASELINE:g} m; check the unit of the translation"
+            )
+
+    def check_size(self, size: Size, footage: object) -> None:
+        """Refuse images of another size than the calibration was made for."""
+        found = f"{footage} is {size[0]}×{size[1]}"
+        if self.size is not None and self.size != size:
+            raise InputError(
+                f"{self.source}: is for an image size of {self.size[0]}×{self.size[1]}, but "
+                f"{found}; give the calibration made for this size"
+            )
+        centre = self.lenses[0].matrix[:2, 2]
+        if self.size is None and np.abs(centre / size - 0.5).max() > _MAX_OFF_CENTRE:
+            raise InputError(
+                f"{self.source}: seems to be for an image size of about {2 * centre[0]:.0f}×"
+                f"{2 * centre[1]:.0f}, but {found}; give the calibration made for this size, "
+                "or add image_width and image_height to it"
+            )
+
+
+def rectifying_rotations(
+    rotation: np.ndarray, translation: np.ndarray, source: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """Turn two cameras, with right = rotation @ left + translation, parallel and level.
+
+    The shared x axis is the baseline; z is as near as it can be to the mean of both optical axes.
+    """
+    along = -rotation.T @ translation
+    length = np.linalg.norm(along)
+    if not along[0] > 0.7 * length:
+        raise InputError(
+            f"{source}: its second camera is not to the right of the first; calibrate a "
+            "side-by-side pair with the left camera first"
+        )
+    along = along / length
+    down = np.cross(np.array([0.0, 0.0, 1.0]) + rotation[2], along)
+    down /= np.linalg.norm(down)
+    left = np.stack([along, down, np.cross(along, down)])
+    return left, left @ rotation.T
+
+
+class Rectifier:
+    """Maps a rig's images to square pixels without distortion, `scale` times their size."""
+
+    def __init__(self, rig: Rig, size: Size, scale: float) -> None:
+        self._lenses = rig.lenses
+        self._full_size = size
+        self.size = (max(1, round(size[0] * scale)), max(1, round(size[1] * scale)))
+        self.focal = scale * float(np.mean([np.diag(lens.matrix)[:2] for lens in rig.lenses]))
+        # The middle of the left image stays in the middle, however far the camera is turned.
+        left = rig.lenses[0]
+        ray = left.rotation @ np.linalg.solve(left.matrix, [*(np.array(size) - 1) / 2, 1.0])
+        self.cx, self.cy = ((np.array(self.size) - 1) / 2 - self.focal * ray[:2] / ray[2]).tolist()
+        self._maps = [self._map(lens) for lens in rig.lenses]
+        self.seen = self.numbers(np.ones(size[::-1], np.uint8)) > 0
+        """The pixels that come from inside the left image."""
+
+    def picture(self, image: np.ndarray, camera: int = 0) -> np.ndarray:
+        small = cv2.resize(image, self.size, interpolation=cv2.INTER_AREA)
+        return cv2.remap(small, *self._maps[camera], cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
+
+    def numbers(self, image: np.ndarray) -> np.ndarray:
+        """Like `picture`, but never blending: between two depths there is no surface."""
+        small = cv2.resize(image, self.size, interpolation=cv2.INTER_NEAREST_EXACT)
+        return cv2.remap(small, *self._maps[0], cv2.INTER_NEAREST)
+
+    def _map(self, lens: Lens) -> tuple[np.ndarray, np.ndarray]:
+        """For each rectified pixel, its column and row in the image after shrinking."""
+        x, y = np.array(self.size) / self._full_size
+        shrink = np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2], [0, 0, 1]])
+        pinhole = np.array([[self.focal, 0, self.cx], [0, self.focal, self.cy], [0, 0, 1]])
+        return _pixel_map(replace(lens, matrix=shrink @ lens.matrix), pinhole, self.size)
+
+
+def _pixel_map(lens: Lens, pinhole: np.ndarray, size: Size) -> tuple[np.ndarray, np.ndarray]:
+    """OpenCV's map, mended where a rational model's denominator reaches zero inside the image.
+
+    Calibration boards seldom reach the corners, so nothing keeps a pole out of them. It would
+    draw a ring of scrambled pixels; instead the radial factor is held from a little inside it.
+    """
+    build = cv2.fisheye.initUndistortRectifyMap if lens.fisheye else cv2.initUndistortRectifyMap
+
+    def mapped(matrix: np.ndarray, distortion: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return build(matrix, distortion, lens.rotation, pinhole, size, cv2.CV_32FC1)
+
+    if len(lens.distortion) < 8:
+        return mapped(lens.matrix, lens.distortion)
+    above, below = ([*lens.distortion[terms], 1.0] for terms in ([4, 1, 0], [7, 6, 5]))
+    x, y = mapped(np.eye(3), np.zeros(5))
+    squared = x * x + y * y
+    poles = [
+        root.real for root in np.roots(below) if not root.imag and 0 < root.real < squared.max()
+    ]
+    if not poles:
+        return mapped(lens.matrix, lens.distortion)
+    held = np.minimum(squared, _TRUSTED_RADIUS**2 * min(poles))
+    radial = (np.polyval(above, held) / np.polyval(below, held) - 1).astype(np.float32)
+    not_radial = lens.distortion.copy()
+    not_radial[[0, 1, 4, 5, 6, 7]] = 0
+    columns, rows = mapped(lens.matrix, not_radial)
+    fx, fy = np.diag(lens.matrix)[:2].tolist()
+    return columns + fx * x * radial, rows + fy * y * radial

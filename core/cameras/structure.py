@@ -1,0 +1,63 @@
+"""A site plan for a camera that has none, from the depth of its empty scene."""
+
+import cv2
+import numpy as np
+import shapely
+
+from pedtwin.core.camera import Calibration
+from pedtwin.core.shapes import polygons
+from pedtwin.core.site import Site, Wall
+
+_CELL = 0.05
+_LOWEST, _HIGHEST = 0.3, 2.0
+"""Metres. What is lower is floor or noise, and people pass under what is higher."""
+_LEAST_CELL_SURFACE = 0.25 * _CELL**2
+_LEAST_SURFACE = 0.05
+"""Square metres that the camera must see of something for it to be structure."""
+_REACH = 3.0
+"""Metres by which the floor runs on past the view, whose edge is no wall."""
+_EDGE_MARGIN = 1.0
+
+
+def derive_site(calibration: Calibration, background: np.ndarray) -> Site:
+    """The floor in view, with a wall for each fixed thing that stands on it."""
+    points = calibration.points(background)
+    surface = (background[background > 0] / calibration.focal) ** 2
+    standing = (points[:, 2] > _LOWEST) & (points[:, 2] < _HIGHEST)
+    floor = calibration.footprint().union(shapely.Point(calibration.position[:2])).convex_hull
+    return Site(
+        floor=floor.buffer(_REACH, join_style="mitre", mitre_limit=1.5),
+        walls=_walls(points[standing], surface[standing]),
+    )
+
+
+def with_seen_area(site: Site, calibration: Calibration) -> Site:
+    """The site, measured where a whole person is in view, less a margin, unless it has an area."""
+    if site.area is not None:
+        return site
+    seen = calibration.seen_floor()
+    inner = seen.buffer(-min(_EDGE_MARGIN, 0.2 * seen.area / seen.length), join_style="mitre")
+    view = inner if inner.intersection(site.walkable).area >= 0.1 else seen
+    return site.with_area(view.intersection(site.measured))
+
+
+def _walls(points: np.ndarray, surface: np.ndarray) -> tuple[Wall, ...]:
+    """Outline each clump of floor cells that have enough surface above them."""
+    if not len(points):
+        return ()
+    corner = points[:, :2].min(axis=0) - 2 * _CELL
+    column, row = ((points[:, :2] - corner) / _CELL).astype(int).T
+    seen = np.zeros((row.max() + 3, column.max() + 3))
+    np.add.at(seen, (row, column), surface)
+    solid = (seen >= _LEAST_CELL_SURFACE).astype(np.uint8)
+    solid = cv2.morphologyEx(solid, cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))
+    _, clumps = cv2.connectedComponents(solid, connectivity=4)
+    clump_of = clumps[row, column]
+    walls = []
+    for clump in np.flatnonzero(np.bincount(clump_of, surface)[1:] >= _LEAST_SURFACE) + 1:
+        y, x = np.nonzero(clumps == clump)
+        outline = shapely.union_all(shapely.box(x, y, x + 1, y + 1)).simplify(0.75)
+        outline = shapely.transform(outline, lambda cells: corner + cells * _CELL)
+        height = round(float(np.quantile(points[clump_of == clump, 2], 0.98)), 2)
+        walls += [Wall(polygon=part, height=height) for part in polygons(outline)]
+    return tuple(walls)

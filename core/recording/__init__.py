@@ -1,0 +1,1 @@
+"""The recording: an open folder of frames, calibration, site and truth."""

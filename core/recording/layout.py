@@ -1,0 +1,71 @@
+"""What a recording's files are called, and what its manifest says."""
+
+import json
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field
+
+from pedtwin.core.errors import InputError
+from pedtwin.core.frame import DEPTH_STEPS_PER_METRE
+from pedtwin.core.limits import MAX_FRAMES, MAX_SETTINGS_BYTES
+from pedtwin.core.settings import Settings, check_format
+from pedtwin.core.text import read_text
+
+RECORDING_FORMAT = 1
+KIND = "pedtwin recording"
+
+MANIFEST = "recording.json"
+CALIBRATION = "calibration.json"
+SITE = "site.json"
+SCENARIO = "scenario.toml"
+TRUTH = "truth.csv"
+MOT_TRUTH = "mot/gt"
+MOT_TRACKS = "mot/trackers"
+COLOUR, DEPTH, PERSON, RIGHT = IMAGE_FOLDERS = ("colour", "depth", "person", "right")
+
+IMAGE_PATTERN = "[0-9]" * 6 + ".png"
+MAX_PERSON_ID = 2**16 - 1
+
+
+class Manifest(Settings):
+    """The contents of recording.json."""
+
+    kind: Literal["pedtwin recording"] = "pedtwin recording"
+    """Marks the folder as a recording."""
+    format: int = RECORDING_FORMAT
+    """Version of the folder's layout."""
+    complete: bool = True
+    """False until the last file is written."""
+    name: str = "recording"
+    """Shown in reports, and the sequence's name in MOTChallenge files."""
+    frames: int = Field(ge=1, le=MAX_FRAMES)
+    """Frames filmed, dropped ones included."""
+    dropped: tuple[int, ...] = ()
+    """Frames that have no colour or depth."""
+    depth_steps_per_metre: float = Field(DEPTH_STEPS_PER_METRE, gt=0)
+    """Depth in metres is the stored number divided by this."""
+    max_distance: float = Field(0.5, gt=0)
+    """The farthest that a track may be from a person and still match, in metres."""
+
+
+def image_path(folder: Path, kind: str, index: int) -> Path:
+    return folder / kind / f"{index:06d}.png"
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        data = json.loads(read_text(path, max_bytes=MAX_SETTINGS_BYTES))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: is not valid JSON: {error}; mend or replace it") from error
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: holds no named values; it should be one JSON object")
+    return data
+
+
+def require_format(path: Path, data: dict[str, Any], newest: int) -> None:
+    """Refuse a file from a later release before looking at its other keys."""
+    try:
+        check_format(data.get("format", newest), newest)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
