@@ -1,6 +1,7 @@
 """The entry point: gathers the commands, and turns errors into one message and an exit code."""
 
 import importlib
+import logging
 import pkgutil
 import sys
 
@@ -25,6 +26,7 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    logging.basicConfig(format="pedtwin: %(message)s")
     try:
         build_app()(prog_name="pedtwin")
     except InputError as error:
