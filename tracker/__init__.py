@@ -1,1 +1,9 @@
 """The estimators. They get frames, calibration and the site plan, and nothing else."""
+
+from pedtwin.core.exports import lazy_exports
+
+_PUBLIC = {
+    "Tracker": "protocol",
+}
+__all__ = list(_PUBLIC)
+__getattr__ = lazy_exports(__name__, _PUBLIC)

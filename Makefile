@@ -1,0 +1,34 @@
+# `make demo` and `make test` each set up .venv first.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+.PHONY: demo test test-slow lint
+
+demo: .venv/.installed
+	$(BIN)/pedtwin run gates --duration 30 --out out/demo
+
+test: .venv/.installed-test
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+test-slow: .venv/.installed-test
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m slow
+
+lint: .venv/.installed-lint
+	.ci/lint
+
+.venv/.installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pedtwin needs Python 3.11 or later: make PYTHON=python3.11")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(PIP) --editable .
+	touch $@
+
+# TrackEval, the tests' oracle, would bring the OpenCV wheel that clashes with the headless one.
+.venv/.installed-test: .venv/.installed
+	$(PIP) --editable '.[test]'
+	$(PIP) --no-deps trackeval
+	touch $@
+
+.venv/.installed-lint: .venv/.installed
+	$(PIP) --editable '.[lint]'
+	touch $@
