@@ -20,4 +20,5 @@ class View:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StereoViews:
     left: View
-    right: View
+    right: View | None
+    """None if it was not asked for."""

@@ -1,0 +1,63 @@
+"""Filming a scenario, a frame at a time: crowd, renderer, sensor, and the truth beside them."""
+
+from collections.abc import Iterator
+from contextlib import closing
+
+import numpy as np
+
+from pedtwin.core.pipeline import prefetch
+from pedtwin.sim.crowd.simulation import simulate_crowd
+from pedtwin.sim.crowd.state import CrowdState
+from pedtwin.sim.render.raster import RasterRenderer, person_mask
+from pedtwin.sim.render.renderers import make_renderer
+from pedtwin.sim.render.stage import Stage
+from pedtwin.sim.render.view import StereoViews
+from pedtwin.sim.scenario import Scenario
+from pedtwin.sim.sensor.sensor import Sensor
+from pedtwin.sim.shot import Shot
+from pedtwin.sim.truth import truth_rows
+
+Rendered = tuple[CrowdState, StereoViews, dict[str, np.ndarray]]
+
+
+def film(scenario: Scenario, *, right: bool = False) -> Iterator[Shot]:
+    """Every frame of a scenario with its truth; with `right`, the right image too.
+
+    A world that cannot work is refused here, before the first frame is asked for.
+    """
+    states, stage, sensor = simulate_crowd(scenario), Stage(scenario), Sensor(scenario)
+    rendered = _render(scenario, stage, states, right or sensor.needs_right)
+    return _observe(sensor, rendered, right)
+
+
+def truth_only(scenario: Scenario) -> Iterator[dict[str, np.ndarray]]:
+    """The truth that `film` gives, without the cost of colour or a sensor."""
+    states, stage, measured = simulate_crowd(scenario), Stage(scenario), scenario.plan.measured
+    return (truth_rows(stage, state, person_mask(stage, state), measured) for state in states)
+
+
+def _render(
+    scenario: Scenario, stage: Stage, states: Iterator[CrowdState], right: bool
+) -> Iterator[Rendered]:
+    # Made in here, since a GL context belongs to the thread that iterates.
+    with closing(make_renderer(scenario, stage=stage)) as renderer:
+        for state in states:
+            views = renderer.render(state, right=right)
+            # The truth is always the rasteriser's, so that it does not depend on a GL driver.
+            exact = isinstance(renderer, RasterRenderer)
+            person = views.left.person if exact else person_mask(stage, state)
+            yield state, views, truth_rows(stage, state, person, scenario.plan.measured)
+
+
+def _observe(sensor: Sensor, rendered: Iterator[Rendered], right: bool) -> Iterator[Shot]:
+    with closing(prefetch(rendered)) as ahead:
+        for state, views, truth in ahead:
+            frame, right_image = sensor.observe(views, state)
+            yield Shot(
+                index=state.frame,
+                frame=frame,
+                right=right_image if right else None,
+                person=views.left.person,
+                truth=truth,
+                waiting=state.waiting,
+            )

@@ -1,0 +1,127 @@
+"""The ground: stone tiles with the station's shadows baked in, painted only where it is seen."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+import shapely
+
+from pedtwin.core.camera import Calibration
+from pedtwin.core.shapes import geometry, polygons
+from pedtwin.core.streams import random_stream
+from pedtwin.sim.render.mesh import TO_LIGHT, Mesh, separate_faces
+from pedtwin.sim.render.station import flat_triangles
+from pedtwin.sim.render.textures import MEAN_TEXEL, to_texels
+from pedtwin.sim.scenario import Scenario
+
+TILE, JOINT = 0.6, 0.012
+_GRAIN = ((0.004, 0.05), (0.011, 0.055), (0.027, 0.05), (0.07, 0.028), (0.31, 0.018), (1.9, 0.025))
+"""Size in metres and strength of each layer of speckle, veins and wear."""
+_BARE_GRAIN = ((0.31, 0.002), (1.9, 0.012))
+_STONE, _OUTSIDE, _PAVING = (172, 168, 160), (96, 98, 102), (196, 168, 72)
+_MAX_SIDE = 2048
+_SHADOW_CELL = 0.04
+
+
+class Patch(NamedTuple):
+    """A piece of ground with a texture of its own, which covers `corner` to `corner + size`."""
+
+    shape: shapely.Geometry
+    corner: np.ndarray
+    size: np.ndarray
+    texels: tuple[int, int]
+
+    @property
+    def step(self) -> np.ndarray:
+        return np.asarray(self.size / self.texels)
+
+
+def ground_patches(cameras: Sequence[Calibration]) -> list[Patch]:
+    """Nested squares round the camera, each three times as wide and as coarse as the last."""
+    seen = shapely.union_all([camera.footprint() for camera in cameras]).convex_hull
+    seen = seen.buffer(0.3, join_style="mitre")
+    camera = cameras[0]
+    foot = shapely.Point(camera.position[:2])
+    reach = math.hypot(camera.position[2], seen.distance(foot))
+    patches, done = [], shapely.Polygon()
+    while not done.contains(seen):
+        square = foot.buffer(3 * reach, cap_style="square")
+        if (shape := seen.intersection(square).difference(done)).area > 0:
+            corner, far = np.reshape(shape.buffer(0.2).bounds, (2, 2))
+            wanted = np.log2((far - corner) * camera.focal / reach)
+            across, down = np.clip(2 ** np.round(wanted), 16, _MAX_SIDE).astype(int).tolist()
+            patches.append(Patch(shape, corner, far - corner, (across, down)))
+        done, reach = square, 3 * reach
+    return patches
+
+
+def ground_meshes(
+    scenario: Scenario, patch: Patch, paving: shapely.Geometry, texture: int
+) -> Iterator[Mesh]:
+    floor = geometry(scenario.site.floor)
+    for shape, colour in (
+        (patch.shape.intersection(floor).difference(paving), _STONE),
+        (patch.shape.intersection(floor).intersection(paving), _PAVING),
+        (patch.shape.difference(floor), _OUTSIDE),
+    ):
+        for polygon in polygons(shape):
+            flat = flat_triangles(polygon)
+            triangles = np.pad(flat, ((0, 0), (0, 0), (0, 1)))
+            uv = (flat - patch.corner) / patch.size
+            yield separate_faces(triangles, np.divide(colour, MEAN_TEXEL), uv, texture)
+
+
+def ground_texture(scenario: Scenario, patch: Patch, solids: Mesh) -> np.ndarray:
+    """The pattern is fixed to the world, so every camera and every patch shows the same floor."""
+    tiled = scenario.render.floor == "tiled"
+    random = random_stream(scenario.seed, "floor")
+    brightness = _tiles(random, patch) if tiled else np.ones(patch.texels[::-1], np.float32)
+    for size, strength in _GRAIN if tiled else _BARE_GRAIN:
+        lattice = random.standard_normal((509, 499), np.float32) * strength
+        if size >= 0.8 * patch.step.min():
+            brightness += _spread(lattice, size, patch)
+    return to_texels(brightness * _daylight(patch, solids))
+
+
+def _tiles(random: np.random.Generator, patch: Patch) -> np.ndarray:
+    """Each tile has a shade of its own, and a joint darkens a texel by the share that it covers."""
+    shades = 1 + 0.035 * random.standard_normal((211, 199), np.float32)
+    indices, joints = [], []
+    for start, step, count in zip(patch.corner, patch.step, patch.texels, strict=True):
+        edges = start + step * np.arange(count + 1)
+        indices.append(np.floor((edges[:-1] + step / 2) / TILE).astype(int))
+        joint_so_far = edges // TILE * JOINT + np.minimum(edges % TILE, JOINT)
+        joints.append((1 - 0.38 * np.diff(joint_so_far) / step).astype(np.float32))
+    tiles = shades.take(indices[1], axis=0, mode="wrap").take(indices[0], axis=1, mode="wrap")
+    return np.asarray(tiles * joints[0] * joints[1][:, None])
+
+
+def _spread(lattice: np.ndarray, size: float, patch: Patch) -> np.ndarray:
+    """Values `size` metres apart, interpolated to the texels: along x, then along y."""
+    for axis in (0, 1):
+        places = patch.corner[axis] + patch.step[axis] * (np.arange(patch.texels[axis]) + 0.5)
+        before, past = np.divmod(places / size, 1)
+        low, high = (lattice.take(before.astype(int) + k, 1 - axis, mode="wrap") for k in (0, 1))
+        high -= low
+        high *= np.expand_dims(past * past * (3 - 2 * past), axis).astype(np.float32)
+        lattice = np.add(low, high, out=low)
+    return lattice
+
+
+def _daylight(patch: Patch, solids: Mesh) -> np.ndarray:
+    """The share of light left by the shadows that solids throw, and by the gloom round them."""
+    cells = np.clip(patch.size / _SHADOW_CELL, 8, 1024).astype(int)
+    triangles = solids.vertices[solids.faces]
+    light = np.ones(cells[::-1], np.float32)
+    for slant, blur, darkness in ((TO_LIGHT[:2] / TO_LIGHT[2], 0.09, 0.26), (0.0, 0.22, 0.3)):
+        thrown = triangles[..., :2] - np.maximum(triangles[..., 2:], 0) * slant
+        corners = (thrown - patch.corner) * cells / patch.size - 0.5
+        near = (corners.max(axis=1) > 0).all(axis=1) & (corners.min(axis=1) < cells).all(axis=1)
+        shadow = np.zeros(light.shape, np.uint8)
+        for triangle in np.rint(corners[near] * 8).astype(np.int32):
+            cv2.fillConvexPoly(shadow, triangle, (1,), shift=3)
+        across, down = blur * cells / patch.size
+        light *= 1 - darkness * cv2.GaussianBlur(np.float32(shadow), (0, 0), across, sigmaY=down)
+    return cv2.resize(light, patch.texels, interpolation=cv2.INTER_LINEAR)

@@ -1,0 +1,149 @@
+"""Posing figures: joint angles from the distance walked, then vertices, light and shadows."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pedtwin.core.jit import kernel
+from pedtwin.sim.crowd.state import CrowdState
+from pedtwin.sim.render import anatomy
+from pedtwin.sim.render.anatomy import FOOT, FOREARM, LUGGAGE, PARENT, SHIN, THIGH, TRUNK, UPPER_ARM
+from pedtwin.sim.render.mesh import AMBIENT, DIRECT, SKY, TO_LIGHT, Mesh, join
+from pedtwin.sim.render.wardrobe import Figure
+
+STRIDE = 0.83
+"""Two steps, as a share of the walker's height."""
+_FULL_SWING_SPEED = 1.3
+
+
+class Cast(NamedTuple):
+    """The people near enough to the view to matter, posed and lit."""
+
+    rows: np.ndarray
+    """Their rows in the crowd's state."""
+    mesh: Mesh
+    bodies: np.ndarray
+    """(k, 2): the first and the end of each body's faces."""
+    shadows: np.ndarray
+    """Ellipses on the floor, as `cast_shadows` takes them."""
+
+
+class Troupe:
+    """Figures joined into one mesh, which lasts until someone comes or goes."""
+
+    def __init__(self, figures: Sequence[Figure]) -> None:
+        self._mesh = join([figure.mesh for figure in figures])
+        self._normals = np.concatenate([np.empty((0, 3)), *(f.normals for f in figures)])
+        self._bones = np.concatenate([np.empty(0, np.int64), *(f.bones for f in figures)])
+        self._starts = np.cumsum([0, *(len(figure.bones) for figure in figures)])
+        first = np.cumsum([0, *(len(figure.mesh.faces) for figure in figures)])[:-1]
+        own = np.array([np.count_nonzero(figure.mesh.person) for figure in figures], np.int64)
+        self._bodies = np.column_stack([first, first + own])
+        self._heights = np.array([figure.height for figure in figures], np.float64)
+        self._phases = np.array([figure.phase for figure in figures])
+        self._postures = np.reshape([figure.posture for figure in figures], (-1, len(PARENT)))
+        self._swings = np.reshape([figure.swing for figure in figures], (-1, len(PARENT)))
+
+    def pose(self, state: CrowdState, rows: np.ndarray) -> Cast:
+        """Figure k takes the place and the step of the state's row `rows[k]`."""
+        phase = self._phases + 2 * np.pi * state.walked[rows] / (STRIDE * self._heights)
+        speed = np.hypot(*state.velocity[rows].T)
+        angles = self._postures + self._swings * joint_angles(phase, speed)
+        places = np.column_stack([state.position[rows], state.heading[rows]]).astype(np.float64)
+        frames = _bone_frames(angles, self._heights / anatomy.HEIGHT)
+        rest = self._mesh
+        vertices = _place(rest.vertices, self._bones, self._starts, frames, places)
+        tint = _light(rest.tint, self._normals, self._bones, self._starts, frames, places)
+        shadows = _shadows(places, frames, self._heights)
+        return Cast(rows, replace(rest, vertices=vertices, tint=tint), self._bodies, shadows)
+
+
+def joint_angles(phase: np.ndarray, speed: np.ndarray) -> np.ndarray:
+    """(k, bones) radians from rest. The knee bends as its leg comes forward; arms swing against
+    the legs; everything shrinks to nothing as the walker stops."""
+    cycle = phase[:, None] + [0, np.pi]
+    thigh = 0.09 + 0.36 * np.sin(cycle)
+    knee = -0.08 - 0.95 * np.maximum(np.cos(cycle + 0.55), 0) ** 2
+    angles = np.zeros((len(phase), len(PARENT)))
+    angles[:, TRUNK] = -0.04
+    angles[:, THIGH : THIGH + 2], angles[:, SHIN : SHIN + 2] = thigh, knee
+    angles[:, FOOT : FOOT + 2] = -0.45 * (thigh + knee)
+    angles[:, UPPER_ARM : UPPER_ARM + 2] = -0.33 * np.sin(cycle)
+    angles[:, FOREARM : FOREARM + 2] = 0.16 * (1 - np.sin(cycle))
+    return np.asarray(angles * np.minimum(speed / _FULL_SWING_SPEED, 1.3)[:, None] ** 0.7)
+
+
+def _bone_frames(angles: np.ndarray, scales: np.ndarray) -> np.ndarray:
+    """(k, bones, 4) of cos, sin, dx, dz: x + iz goes to (cos + i·sin)(x + iz) + dx + i·dz."""
+    turn = np.exp(1j * angles)
+    shift = 1j * anatomy.JOINT_HEIGHT * scales[:, None] * (1 - turn)
+    for bone, parent in enumerate(PARENT.tolist()):
+        if parent >= 0:
+            shift[:, bone] = shift[:, parent] + turn[:, parent] * shift[:, bone]
+            turn[:, bone] *= turn[:, parent]
+    return np.stack([turn.real, turn.imag, shift.real, shift.imag], axis=-1)
+
+
+@kernel
+def _place(
+    rest: np.ndarray, bones: np.ndarray, starts: np.ndarray, frames: np.ndarray, places: np.ndarray
+) -> np.ndarray:
+    """World vertices: each moved by its bone, turned to the heading, and set down on the floor."""
+    world = np.empty_like(rest)
+    for who in range(len(places)):
+        ahead_x, ahead_y, lowest = math.cos(places[who, 2]), math.sin(places[who, 2]), math.inf
+        for at in range(starts[who], starts[who + 1]):
+            bone = bones[at]
+            cos, sin = frames[who, bone, 0], frames[who, bone, 1]
+            forward = cos * rest[at, 0] - sin * rest[at, 2] + frames[who, bone, 2]
+            world[at, 0] = places[who, 0] + ahead_x * forward - ahead_y * rest[at, 1]
+            world[at, 1] = places[who, 1] + ahead_y * forward + ahead_x * rest[at, 1]
+            world[at, 2] = sin * rest[at, 0] + cos * rest[at, 2] + frames[who, bone, 3]
+            if bone != LUGGAGE:
+                lowest = min(lowest, world[at, 2])
+        for at in range(starts[who], starts[who + 1]):
+            if bones[at] != LUGGAGE:
+                world[at, 2] -= lowest
+    return world
+
+
+@kernel
+def _light(
+    unlit: np.ndarray,
+    normals: np.ndarray,
+    bones: np.ndarray,
+    starts: np.ndarray,
+    frames: np.ndarray,
+    places: np.ndarray,
+) -> np.ndarray:
+    """tint = unlit · (AMBIENT + SKY·n_z + DIRECT·max(0, n·TO_LIGHT)), up to 1."""
+    tint = np.empty_like(unlit)
+    for who in range(len(places)):
+        ahead_x, ahead_y = math.cos(places[who, 2]), math.sin(places[who, 2])
+        light_ahead = TO_LIGHT[0] * ahead_x + TO_LIGHT[1] * ahead_y
+        light_left = TO_LIGHT[1] * ahead_x - TO_LIGHT[0] * ahead_y
+        for at in range(starts[who], starts[who + 1]):
+            cos, sin = frames[who, bones[at], 0], frames[who, bones[at], 1]
+            forward = cos * normals[at, 0] - sin * normals[at, 2]
+            up = sin * normals[at, 0] + cos * normals[at, 2]
+            facing = forward * light_ahead + normals[at, 1] * light_left + up * TO_LIGHT[2]
+            light = AMBIENT + SKY * up + DIRECT * max(facing, 0.0)
+            for channel in range(3):
+                tint[at, channel] = min(unlit[at, channel] * light, 1.0)
+    return tint
+
+
+def _shadows(places: np.ndarray, frames: np.ndarray, heights: np.ndarray) -> np.ndarray:
+    """A long faint ellipse where the light throws each body, and a small one under each foot."""
+    sizes, ones = heights[:, None], np.ones((len(heights), 1))
+    thrown = places[:, :2] - 0.5 * sizes * TO_LIGHT[:2] / TO_LIGHT[2]
+    ellipses = [np.hstack([thrown, 0.5 * sizes, 0.25 * sizes, 0.36 * ones])]
+    ahead = np.column_stack([np.cos(places[:, 2]), np.sin(places[:, 2])])
+    for foot, left in ((FOOT, 0.05), (FOOT + 1, -0.05)):
+        forward = frames[:, foot, 2:3] + 0.03
+        under = places[:, :2] + forward * ahead + left * sizes * ahead[:, ::-1] * [-1, 1]
+        ellipses.append(np.hstack([under, 0.13 * sizes, 0.13 * sizes, 0.3 * ones]))
+    return np.vstack(ellipses)

@@ -1,0 +1,75 @@
+"""The scene that every renderer draws: the station, and the people on it at an instant."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pedtwin.core.camera import Calibration
+from pedtwin.sim.crowd.state import CrowdState
+from pedtwin.sim.render.floor import ground_meshes, ground_patches, ground_texture
+from pedtwin.sim.render.gait import Cast, Troupe
+from pedtwin.sim.render.lens import camera_matrix, frustum, right_camera
+from pedtwin.sim.render.mesh import join
+from pedtwin.sim.render.station import paving, station_solids
+from pedtwin.sim.render.textures import material_textures
+from pedtwin.sim.render.triangles import draw_depth, project
+from pedtwin.sim.render.wardrobe import Figure, dress
+from pedtwin.sim.scenario import Scenario
+
+BACKDROP = 150
+"""The grey of pixels that show nothing."""
+_REACH = 1.0
+"""Of a person's limbs, case and shadow from their middle, as a share of their height."""
+
+
+class Stage:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self.gloss = scenario.render.gloss
+        self.left = scenario.calibration
+        self.right = right_camera(self.left)
+        self._frusta = np.stack([frustum(self.left), frustum(self.right)])
+        self._patches = ground_patches([self.left, self.right])
+        self._solids = join([*station_solids(scenario.site)])
+        strips = paving(scenario.site)
+        ground = [
+            mesh
+            for texture, patch in enumerate(self._patches, start=len(material_textures()))
+            for mesh in ground_meshes(scenario, patch, strips, texture)
+        ]
+        self.station = join([self._solids, *ground])
+        self._depths: dict[Calibration, np.ndarray] = {}
+        self._figures: dict[int, Figure] = {}
+        self._troupe = Troupe([])
+        self._posed: tuple[CrowdState, Cast] | None = None
+
+    @cached_property
+    def textures(self) -> list[np.ndarray]:
+        ground = (ground_texture(self._scenario, patch, self._solids) for patch in self._patches)
+        return [*material_textures(), *ground]
+
+    def station_depth(self, camera: Calibration) -> np.ndarray:
+        """Depth of the empty station. Shared: do not write to it."""
+        if camera not in self._depths:
+            depth = self._depths[camera] = np.zeros((camera.height, camera.width), np.float32)
+            points = project(self.station.vertices, camera_matrix(camera))
+            draw_depth(points, self.station.faces, depth, np.zeros(depth.shape, np.int32))
+        return self._depths[camera]
+
+    def pose(self, state: CrowdState) -> Cast:
+        """Everyone who may show in either view. Only their figures are kept in memory."""
+        if self._posed is None or self._posed[0] is not state:
+            rows = self._rows_near_view(state)
+            walkers = [state.walkers[row] for row in rows]
+            if [walker.id for walker in walkers] != list(self._figures):
+                known, seed = self._figures, self._scenario.seed
+                self._figures = {w.id: known.get(w.id) or dress(w, seed) for w in walkers}
+                self._troupe = Troupe(list(self._figures.values()))
+            self._posed = state, self._troupe.pose(state, rows)
+        return self._posed[1]
+
+    def _rows_near_view(self, state: CrowdState) -> np.ndarray:
+        heights = np.array([walker.height for walker in state.walkers])
+        middles = np.column_stack([state.position, heights / 2, np.ones(len(heights))])
+        inside = (self._frusta @ middles.T).min(axis=1).max(axis=0)
+        return np.flatnonzero(inside > -_REACH * heights)

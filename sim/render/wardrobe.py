@@ -1,0 +1,168 @@
+"""What each person looks like: build, hair, clothes and bags, drawn from their own stream."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from pedtwin.core.streams import random_stream
+from pedtwin.sim.crowd.state import Walker
+from pedtwin.sim.render import anatomy, textures
+from pedtwin.sim.render.anatomy import FOREARM, HEAD, HEIGHT, LUGGAGE, PARENT, TRUNK, UPPER_ARM
+from pedtwin.sim.render.mesh import Mesh, join
+
+Choice = TypeVar("Choice")
+Colour = tuple[int, int, int]
+
+# Each choice with its weight. Three tops in four are dark, as commuters' are.
+# fmt: off
+_DARK = {(36, 36, 40): 5, (38, 45, 70): 4, (58, 60, 66): 4, (66, 52, 44): 1.2, (50, 60, 50): 0.8}
+_TOPS = _DARK | {
+    (176, 156, 126): 1.2, (205, 203, 198): 0.9, (120, 122, 128): 1.0, (146, 44, 48): 0.5,
+    (66, 104, 156): 0.6, (188, 146, 58): 0.25, (70, 116, 92): 0.25, (190, 134, 146): 0.3,
+}
+_BRIGHT = {(200, 56, 50): 1, (226, 190, 60): 1, (60, 120, 196): 1, (76, 156, 100): 1}
+_TROUSERS = _DARK | {(62, 82, 116): 3, (150, 136, 110): 1, (108, 110, 114): 1}
+_BAGS = {(30, 30, 32): 5, (96, 62, 40): 2.5, (44, 54, 84): 1.5, (130, 46, 46): 0.6,
+    (160, 150, 130): 1}
+_SHOES = {(26, 25, 26): 6, (72, 48, 34): 2, (200, 200, 200): 1}
+_HAIR = {(28, 25, 25): 7, (62, 44, 34): 3, (136, 134, 132): 1, (150, 116, 70): 0.6}
+_SKIN = {(214, 172, 144): 5, (222, 184, 164): 2, (176, 128, 96): 1.5, (112, 76, 56): 0.8}
+_WEAVES = {textures.CLOTH: 6, textures.TWEED: 2, textures.QUILTED: 1.2, textures.STRIPES: 0.5,
+    textures.CHECKS: 0.6}
+# fmt: on
+
+
+class Finish(NamedTuple):
+    colour: np.ndarray
+    texture: int
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Figure:
+    """One person standing at the origin, unlit."""
+
+    mesh: Mesh
+    """The body's faces come first, then those of a wheeled case, which are nobody's."""
+    normals: np.ndarray
+    bones: np.ndarray
+    """The bone of each vertex."""
+    height: float
+    posture: np.ndarray
+    """Each bone's angle at rest, in radians; positive swings what hangs from a joint forward."""
+    swing: np.ndarray
+    """How much of the usual swing each bone has."""
+    phase: float
+    """Of the gait before the first step, in radians."""
+
+
+def dress(walker: Walker, seed: int) -> Figure:
+    """The same person always looks the same, whoever else is there."""
+    own = random_stream(seed, "appearance", walker.id)
+    style = own if walker.outfit is None else random_stream(seed, "outfit", walker.outfit % 2**32)
+    worn = _clothes(style, walker.child) | _head(style, walker.child) | _bags(style, walker)
+    build = np.clip(style.normal(1.0, 0.08), 0.85, 1.2)
+    size = np.array([build**1.4, build**0.7, 1]) * walker.height / HEIGHT
+    meshes, normals, bones = [], [], []
+    for name, finish in worn.items():
+        for part in anatomy.parts(name):
+            vertices = _proportioned(part, walker.child) * size
+            person = 0 if part.bone == LUGGAGE else walker.id
+            meshes.append(_finished(part, vertices, finish, own.random(2), person))
+            normals.append(part.normals)
+            bones.append(np.full(len(vertices), part.bone))
+    posture, swing = _bearing(own, worn)
+    return Figure(
+        mesh=join(meshes),
+        normals=np.concatenate(normals),
+        bones=np.concatenate(bones),
+        height=walker.height,
+        posture=posture,
+        swing=swing,
+        phase=own.uniform(0, 2 * np.pi),
+    )
+
+
+def _pick(random: np.random.Generator, weights: dict[Choice, float] | dict[Choice, int]) -> Choice:
+    limits = np.cumsum(list(weights.values()))
+    return list(weights)[np.searchsorted(limits, random.random() * limits[-1])]
+
+
+def _finish(
+    random: np.random.Generator, colours: dict[Colour, float] | dict[Colour, int], texture: int
+) -> Finish:
+    shade = random.uniform(0.85, 1.2) * random.uniform(0.96, 1.04, 3)
+    return Finish(shade * _pick(random, colours), texture)
+
+
+def _clothes(random: np.random.Generator, child: bool) -> dict[str, Finish]:
+    cut = _pick(random, {"suit": 0 if child else 3, "coat": 2, "jacket": 4, "skirt": 1.2})
+    colours = _DARK if cut == "suit" else _BRIGHT if child else _TOPS
+    top = _finish(random, colours, textures.CLOTH if cut == "suit" else _pick(random, _WEAVES))
+    legs = top if cut == "suit" else _finish(random, _TROUSERS, textures.CLOTH)
+    worn = dict.fromkeys(("torso", "upper arm", "forearm"), top)
+    worn |= {"thigh": legs, "shin": legs, "shoe": _finish(random, _SHOES, textures.SKIN)}
+    if cut == "suit":
+        worn["shirt"] = Finish(np.array([215, 218, 225]), textures.SKIN)
+    elif random.random() < 0.2:
+        worn["scarf"] = _finish(random, _TOPS | _BRIGHT, textures.CHECKS)
+    if cut == "coat":
+        worn["coat"] = top
+    if cut == "skirt":
+        worn["skirt"] = _finish(random, _TOPS, _pick(random, _WEAVES))
+    return worn
+
+
+def _head(random: np.random.Generator, child: bool) -> dict[str, Finish]:
+    worn = dict.fromkeys(("head", "neck", "hand"), _finish(random, _SKIN, textures.SKIN))
+    cut = _pick(random, {"short": 6, "long": 3, "cap": 0.7, "bald": 0 if child else 0.3})
+    if cut == "cap":
+        return worn | dict.fromkeys(("hair", "brim"), _finish(random, _TOPS, textures.CLOTH))
+    names = {"short": ["hair"], "long": ["hair", "long hair"], "bald": []}[cut]
+    return worn | dict.fromkeys(names, _finish(random, _HAIR, textures.HAIR))
+
+
+def _bags(random: np.random.Generator, walker: Walker) -> dict[str, Finish]:
+    adult = 0 if walker.child else 2.5
+    bag = _pick(random, {"": 2.0, "backpack": 3, "shoulder bag": adult, "briefcase": adult})
+    worn = {bag: _finish(random, _BAGS, textures.CLOTH)} if bag else {}
+    if walker.wheeled_case:
+        worn["case"] = _finish(random, _BAGS | _BRIGHT, textures.QUILTED)
+        worn["handle"] = Finish(np.array([70, 70, 74]), textures.SKIN)
+    return worn
+
+
+def _proportioned(part: anatomy.Part, child: bool) -> np.ndarray:
+    """A child's head is large for its height, and grows downward from the crown."""
+    if child and part.bone == HEAD:
+        return np.asarray((part.vertices - [0, 0, HEIGHT]) * 1.25 + [0, 0, HEIGHT])
+    return part.vertices
+
+
+def _finished(
+    part: anatomy.Part, vertices: np.ndarray, finish: Finish, patch: np.ndarray, person: int
+) -> Mesh:
+    return Mesh(
+        vertices=vertices,
+        tint=np.full(vertices.shape, finish.colour / textures.MEAN_TEXEL, np.float32),
+        faces=part.faces,
+        uv=(part.uv / textures.TEXTURE_METRES[finish.texture] + patch).astype(np.float32),
+        texture=np.full(len(part.faces), finish.texture, np.int32),
+        person=np.full(len(part.faces), person, np.int32),
+    )
+
+
+def _bearing(random: np.random.Generator, worn: dict[str, Finish]) -> tuple[np.ndarray, np.ndarray]:
+    """Posture and swing: a hand that holds a bag, a case or a phone swings less."""
+    posture, swing = np.zeros(len(PARENT)), np.ones(len(PARENT))
+    posture[TRUNK] = -random.uniform(0, 0.05)
+    posture[FOREARM:] = random.uniform(0.1, 0.35)
+    swing[UPPER_ARM:] = random.uniform(0.6, 1.2)
+    left, right = [UPPER_ARM, FOREARM], [UPPER_ARM + 1, FOREARM + 1]
+    if "briefcase" in worn:
+        posture[left], swing[left] = 0.0, (0.35, 0.0)
+    if "case" in worn:
+        posture[right], swing[right] = (-0.45, 0.0), 0.0
+    elif random.random() < 0.15:
+        posture[right], swing[right], posture[HEAD] = (0.15, 1.7), 0.05, -0.25
+    return posture, swing

@@ -1,0 +1,74 @@
+"""Ground truth: where everyone is, and how much of them the left camera sees."""
+
+import numpy as np
+import shapely
+
+from pedtwin.core.frame import MOTION_MODELS
+from pedtwin.core.jit import kernel
+from pedtwin.core.tracks import BOX_COLUMNS
+from pedtwin.sim.crowd.state import CrowdState
+from pedtwin.sim.render.lens import camera_matrix
+from pedtwin.sim.render.stage import Stage
+from pedtwin.sim.render.triangles import outlines, project
+
+_MODEL_NAMES = np.array([*MOTION_MODELS, ""])
+
+
+def truth_rows(
+    stage: Stage, state: CrowdState, person: np.ndarray, measured: shapely.Geometry
+) -> dict[str, np.ndarray]:
+    """One array for each of TRUTH_COLUMNS. `person` is the left view's mask of ids."""
+    walkers = state.walkers
+    ids = np.array([walker.id for walker in walkers], np.int64)
+    x, y = _rounded(state.position, 4).T
+    visible, boxes = _in_the_image(stage, state, ids, person)
+    return {
+        "frame": np.full(len(ids), state.frame, np.int64),
+        "id": ids,
+        "x": x,
+        "y": y,
+        "height": _rounded(np.array([walker.height for walker in walkers]), 4),
+        "visible": _rounded(visible, 4),
+        "model": _MODEL_NAMES[state.model.astype(np.int64)],
+        "counted": shapely.intersects_xy(measured, x, y).astype(np.int64),
+        "origin": np.array([walker.origin for walker in walkers], str),
+        "destination": np.array([walker.destination for walker in walkers], str),
+        **dict(zip(BOX_COLUMNS, _rounded(boxes, 2).T, strict=True)),
+    }
+
+
+def _rounded(values: np.ndarray, places: int) -> np.ndarray:
+    """Adding zero turns −0.0 into 0.0."""
+    return np.round(values.astype(np.float64), places) + 0.0
+
+
+def _in_the_image(
+    stage: Stage, state: CrowdState, ids: np.ndarray, person: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each person's visible share, and the box round their whole body."""
+    cast, camera = stage.pose(state), stage.left
+    points = project(cast.mesh.vertices, camera_matrix(camera))
+    found = outlines(points, cast.mesh.faces, cast.bodies, camera.width, camera.height)
+    shown = found[:, 5] > 0
+    rows, found = cast.rows[shown], found[shown]
+    left, right, top, bottom, whole, _ = found.T
+    visible, boxes = np.zeros(len(ids)), np.full((len(ids), 4), np.nan)
+    visible[rows] = _count_own_pixels(person, ids[rows], found) / whole
+    boxes[rows] = np.column_stack([left + 0.5, top + 0.5, right - left, bottom - top])
+    return visible, boxes
+
+
+@kernel
+def _count_own_pixels(person: np.ndarray, ids: np.ndarray, windows: np.ndarray) -> np.ndarray:
+    """The pixels of each id, all of which lie in its window: columns from, to; rows from, to."""
+    counts = np.zeros(len(ids), np.int64)
+    for index in range(len(ids)):
+        left, right = max(int(windows[index, 0]), 0), int(windows[index, 1]) + 1
+        top, bottom = max(int(windows[index, 2]), 0), int(windows[index, 3]) + 1
+        count = 0
+        for row in range(top, min(bottom, person.shape[0])):
+            pixels = person[row, left:right]
+            for at in range(len(pixels)):
+                count += pixels[at] == ids[index]
+        counts[index] = count
+    return counts
