@@ -1,0 +1,1 @@
+"""Many runs at once: regression checks, sweeps, and the jobs that carry them."""

@@ -1,0 +1,1 @@
+"""`pedtwin check`: a suite of scenes against a stored baseline."""

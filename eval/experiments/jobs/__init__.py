@@ -1,0 +1,1 @@
+"""Jobs that run on any workers, and whose results outlive an interruption."""

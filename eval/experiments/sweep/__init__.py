@@ -1,0 +1,1 @@
+"""`pedtwin sweep`: settings varied over seeds."""

@@ -1,0 +1,66 @@
+"""The far side of a tracker's process: makes trackers, and passes frames to them."""
+
+import random
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from pedtwin.core.camera import Calibration
+from pedtwin.core.errors import InputError, RunError
+from pedtwin.core.frame import Frame, Person
+from pedtwin.core.plugins import describe
+from pedtwin.core.site import Site
+from pedtwin.core.streams import random_stream
+from pedtwin.tracker.output import checked_people
+from pedtwin.tracker.protocol import Tracker
+from pedtwin.tracker.registry import make_tracker
+from pedtwin.tracker.settings import TrackerSettings
+
+_trackers: dict[int, Tracker] = {}
+
+
+def clear() -> None:
+    _trackers.clear()
+
+
+def make(slot: int, settings: dict[str, Any], seed: int) -> None:
+    tracker = TrackerSettings.model_validate(settings)
+    # A user's tracker may draw from the global generators, and must still repeat its results.
+    start = int(
+        random_stream(seed if tracker.seed is None else tracker.seed, "global").integers(2**32)
+    )
+    random.seed(start)
+    np.random.seed(start)
+    _trackers[slot] = make_tracker(tracker, seed=seed)
+
+
+def start(slot: int, camera: dict[str, Any], plan: dict[str, Any]) -> None:
+    calibration = Calibration(**camera | {k: np.array(camera[k]) for k in ("position", "rotation")})
+    site = Site.model_validate(plan)
+    _guarded("in start", lambda: _trackers[slot].start(calibration, site))
+
+
+def update(slot: int, index: int, time: float, colour: np.ndarray, depth: np.ndarray) -> list[Any]:
+    """The fields of each person, as plain values."""
+    frame = Frame(index=index, time=time, colour=colour, depth=depth)
+    place = f"at frame {index}"
+    output = _guarded(place, lambda: _trackers[slot].update(frame))
+    try:
+        if not isinstance(output, Iterable):
+            raise ValueError(f"update returned {output!r:.40}, not a list of people")
+        people = checked_people(_guarded(place, lambda: list(output)))
+    except ValueError as error:
+        raise RunError(f"the tracker's output {place} is wrong: {error}") from None
+    names = [field.name for field in fields(Person)]
+    return [{name: getattr(person, name) for name in names} for person in people.values()]
+
+
+def _guarded(place: str, action: Callable[[], Any]) -> Any:
+    try:
+        return action()
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise RunError(f"the tracker raised {describe(error)} {place}") from error

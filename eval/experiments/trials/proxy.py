@@ -1,0 +1,69 @@
+"""A tracker that runs in another process, so that it can fail alone."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+from pedtwin.core.camera import Calibration
+from pedtwin.core.errors import InputError, RunError
+from pedtwin.core.frame import Frame, Person
+from pedtwin.core.site import Site
+from pedtwin.eval.experiments.jobs.child import Child, ChildLostError
+from pedtwin.eval.experiments.jobs.job import CALL_TIMEOUT, Part
+from pedtwin.eval.experiments.trials import host
+
+_thread = threading.local()
+
+
+def shared_child() -> Child:
+    """The process of this thread's bundled trackers, emptied. Keeping it keeps their kernels."""
+    try:
+        _thread.child.call(host.clear, timeout=CALL_TIMEOUT)
+    except (AttributeError, ChildLostError):
+        _thread.child = Child()
+    return _thread.child
+
+
+class TrackerProxy:
+    """Stands for the tracker of one part. Its every fault is a RunError."""
+
+    def __init__(self, child: Child, slot: int, part: Part, timeout: float) -> None:
+        self.refused = False
+        """Whether it failed on bad input."""
+        self.bystander = False
+        """Whether it failed because another tracker brought down the process that they share."""
+        self._child, self._slot, self._part, self._timeout = child, slot, part, timeout
+
+    def make(self, seed: int) -> "TrackerProxy":
+        # Starting Python and importing are slow on a busy machine, whatever the tracker does.
+        timeout = max(self._timeout, CALL_TIMEOUT)
+        self._call("on being made", host.make, self._part.spec, seed, timeout=timeout)
+        return self
+
+    def start(self, calibration: Calibration, site: Site) -> None:
+        plan = site.model_dump(mode="json", exclude_none=True, by_alias=True)
+        self._call("in start", host.start, asdict(calibration), plan, timeout=self._timeout)
+
+    def update(self, frame: Frame) -> list[Person]:
+        people = self._call(
+            f"at frame {frame.index}",
+            host.update,
+            frame.index,
+            frame.time,
+            arrays=(frame.colour, frame.depth),
+            timeout=self._timeout,
+        )
+        return [Person(**person) for person in people]
+
+    def _call(self, place: str, function: Callable[..., Any], *values: Any, **options: Any) -> Any:
+        if self._child.closed and self._part.place is None:
+            self.bystander = True
+            raise RunError("another tracker ended its process")
+        try:
+            return self._child.call(function, self._slot, *values, **options)
+        except ChildLostError as error:
+            raise RunError(f"the tracker {error} {place}") from None
+        except InputError as error:
+            self.refused = True
+            raise RunError(str(error)) from None
