@@ -1,0 +1,1 @@
+"""The plain baseline: plan-view peaks, a Kalman filter and Hungarian matching."""

@@ -1,0 +1,1 @@
+"""Observation models: how well an ellipsoid fits what the camera saw."""
