@@ -26,6 +26,7 @@ def film(scenario: Scenario, *, right: bool = False) -> Iterator[Shot]:
     A world that cannot work is refused here, before the first frame is asked for.
     """
     states, stage, sensor = simulate_crowd(scenario), Stage(scenario), Sensor(scenario)
+    stage.refuse_a_blocked_view()
     rendered = _render(scenario, stage, states, right or sensor.needs_right)
     return _observe(sensor, rendered, right)
 
@@ -33,6 +34,7 @@ def film(scenario: Scenario, *, right: bool = False) -> Iterator[Shot]:
 def truth_only(scenario: Scenario) -> Iterator[dict[str, np.ndarray]]:
     """The truth that `film` gives, without the cost of colour or a sensor."""
     states, stage, measured = simulate_crowd(scenario), Stage(scenario), scenario.plan.measured
+    stage.refuse_a_blocked_view()
     return (truth_rows(stage, state, person_mask(stage, state), measured) for state in states)
 
 

@@ -10,7 +10,7 @@ from pedtwin.sim.crowd.state import CrowdState
 from pedtwin.sim.render.floor_effects import add_gloss, cast_shadows
 from pedtwin.sim.render.lens import camera_matrix
 from pedtwin.sim.render.mesh import Mesh
-from pedtwin.sim.render.shading import name_pixels, shade
+from pedtwin.sim.render.shading import name_pixels, shade, soften_outlines
 from pedtwin.sim.render.stage import BACKDROP, Stage
 from pedtwin.sim.render.textures import Atlas, pack
 from pedtwin.sim.render.triangles import attribute_planes, draw_depth, project
@@ -46,6 +46,7 @@ class RasterRenderer:
         cast = self._stage.pose(state)
         cast_shadows(colour, depth, camera, cast.shadows)
         touched, nearest = self._draw(cast.mesh, camera, colour, depth, _TEXELS_PER_SAMPLE)
+        soften_outlines(touched, nearest, depth, colour)
         name_pixels(cast.mesh.person, touched, nearest)
         return View(colour=colour, depth=depth, person=nearest)
 

@@ -7,6 +7,9 @@ import numpy as np
 from pedtwin.core.jit import fast_kernel, kernel
 from pedtwin.sim.render.triangles import RUN
 
+_CLEAR = 0.1
+"""Metres of depth between neighbours that make an outline."""
+
 
 @fast_kernel
 def _texel(texels: np.ndarray, start: int, width: int, height: int, u: float, v: float) -> float:
@@ -62,6 +65,31 @@ def shade(
                 for channel in range(3):
                     value = int(grey * _plane(planes, face, 3 * channel, x, y) + 0.5)
                     colour[row, column, channel] = min(max(value, 0), 255)
+
+
+@kernel
+def soften_outlines(
+    touched: np.ndarray, nearest: np.ndarray, depth: np.ndarray, colour: np.ndarray
+) -> None:
+    """Where a drawn pixel stands clear of a neighbour, each takes a fifth of the other's colour,
+    as the pixels on a real outline are part figure and part ground."""
+    height, width = depth.shape
+    for row in range(1, height - 1):
+        for run in range(touched.shape[1]):
+            if not touched[row, run]:
+                continue
+            for column in range(max(run * RUN, 1), min((run + 1) * RUN, width - 1)):
+                if not nearest[row, column]:
+                    continue
+                behind = depth[row, column] + _CLEAR
+                for down, across in ((0, -1), (0, 1), (-1, 0), (1, 0)):
+                    if depth[row + down, column + across] > behind:
+                        for channel in range(3):
+                            own = np.int64(colour[row, column, channel])
+                            other = np.int64(colour[row + down, column + across, channel])
+                            shift = (other - own + 2) // 5
+                            colour[row, column, channel] = own + shift
+                            colour[row + down, column + across, channel] = other - shift
 
 
 @kernel

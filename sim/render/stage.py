@@ -3,10 +3,13 @@
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from pedtwin.core.camera import Calibration
+from pedtwin.core.errors import InputError
 from pedtwin.sim.crowd.state import CrowdState
 from pedtwin.sim.render.floor import ground_meshes, ground_patches, ground_texture
+from pedtwin.sim.render.furniture import furniture_meshes
 from pedtwin.sim.render.gait import Cast, Troupe
 from pedtwin.sim.render.lens import camera_matrix, frustum, right_camera
 from pedtwin.sim.render.mesh import join
@@ -20,6 +23,7 @@ BACKDROP = 150
 """The grey of pixels that show nothing."""
 _REACH = 1.0
 """Of a person's limbs, case and shadow from their middle, as a share of their height."""
+_WAIST = 1.0
 
 
 class Stage:
@@ -30,7 +34,7 @@ class Stage:
         self.right = right_camera(self.left)
         self._frusta = np.stack([frustum(self.left), frustum(self.right)])
         self._patches = ground_patches([self.left, self.right])
-        self._solids = join([*station_solids(scenario.site)])
+        self._solids = join([*station_solids(scenario.site), *furniture_meshes(scenario)])
         strips = paving(scenario.site)
         ground = [
             mesh
@@ -67,6 +71,22 @@ class Stage:
                 self._troupe = Troupe(list(self._figures.values()))
             self._posed = state, self._troupe.pose(state, rows)
         return self._posed[1]
+
+    def refuse_a_blocked_view(self) -> None:
+        """Raise InputError if, wherever one stands in the measured area, something hides them."""
+        plan, camera = self._scenario.plan, self.left
+        rows, columns = np.mgrid[: camera.height : 4, : camera.width : 4]
+        depth = self.station_depth(camera)[rows, columns]
+        rays = camera.unproject(columns, rows, 1.0) - camera.position
+        with np.errstate(divide="ignore", invalid="ignore"):
+            to_waist = (_WAIST - camera.position[2]) / rays[..., 2]
+        clear = (to_waist > 0) & ((depth > to_waist) | (depth == 0))
+        x, y, _ = (camera.position + rays[clear] * to_waist[clear, None]).T
+        if not shapely.contains_xy(plan.measured.intersection(plan.walkable), x, y).any():
+            raise InputError(
+                f"{self._scenario.name}: camera: sees no floor of the measured area, since walls "
+                "or furniture hide it all; raise or move the camera, or lower what is in the way"
+            )
 
     def _rows_near_view(self, state: CrowdState) -> np.ndarray:
         heights = np.array([walker.height for walker in state.walkers])

@@ -1,0 +1,1 @@
+"""The bundled files: listing them, copying one out, and previewing a scenario."""
