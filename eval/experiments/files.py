@@ -1,6 +1,7 @@
 """What the files of all experiments have in common."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +10,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from pedtwin.core.errors import InputError
 from pedtwin.core.settings import FilePath, Settings, check_format
 from pedtwin.eval.experiments.jobs.job import CALL_TIMEOUT
+from pedtwin.eval.running.scenario import load_scenario
+from pedtwin.sim.loading import BUNDLED, bundled_files, locate
+from pedtwin.sim.scenario import Scenario
 
 EXPERIMENT_FORMAT = 1
 MAX_RUNS = 20_000
@@ -82,14 +86,21 @@ def require_few_runs(count: int, source: str | Path) -> None:
         )
 
 
-def with_paths_from(folder: Path, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Settings whose texts, where they name a file beside the experiment's, are its full path."""
+def load_scene(name: str, settings: Mapping[str, Any], experiment: Path) -> Scenario:
+    """A scenario with dotted keys set. Paths, its own too, start beside the experiment's file."""
+    located = {key: _located(key, value, experiment.parent) for key, value in settings.items()}
+    try:
+        path = locate(name, folder=experiment.parent)
+        return load_scenario(name if name in bundled_files() else path, located)
+    except InputError as error:
+        label = experiment.stem if experiment.is_relative_to(BUNDLED) else experiment
+        raise InputError(f"{label}: {error}") from None
 
-    def located(key: str, value: Any) -> Any:
-        try:
-            named = isinstance(value, str) and "." in value and (folder / value).is_file()
-        except (OSError, ValueError):
-            return value
-        return str((folder / value).resolve()) if named and ".options." not in key else value
 
-    return {key: located(key, value) for key, value in settings.items()}
+def _located(key: str, value: Any, folder: Path) -> Any:
+    if not isinstance(value, str) or "." not in value or key.startswith("tracker.options."):
+        return value
+    with suppress(OSError, ValueError):
+        if (folder / value).is_file():
+            return str((folder / value).resolve())
+    return value

@@ -1,0 +1,106 @@
+"""`sweep`: from a sweep file to tables and a page."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pedtwin.core.errors import InputError, suggest
+from pedtwin.core.output import output_folder
+from pedtwin.core.progress import Progress
+from pedtwin.core.tables import write_csv
+from pedtwin.eval.experiments.jobs.job import Execution
+from pedtwin.eval.experiments.sweep.file import SweepFile, axes, label, read_sweep
+from pedtwin.eval.experiments.sweep.runs import run_sweep
+from pedtwin.eval.experiments.sweep.study import find_study
+from pedtwin.eval.experiments.sweep.summary import Summary
+from pedtwin.eval.experiments.trials.metrics import metric_names
+
+_MAIN_METRICS = ("success_rate", "idf1", "mota", "position_rmse")
+
+
+def sweep(
+    source: str | Path,
+    *,
+    out: str | Path | None = None,
+    trackers: Sequence[str] = (),
+    seeds: Sequence[int] = (),
+    overrides: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Run a bundled sweep or a sweep file. Returns a row for each run: axes, seed, metrics, error.
+
+    `trackers` and `seeds` replace the file's, and `overrides` sets dotted keys in every run.
+    `error` is empty unless the run failed. With `out`, also write the tables and the page, and
+    resume from the runs kept there. `attrs["summary"]` holds the means as text.
+    """
+    trackers = [trackers] if isinstance(trackers, str) else trackers
+    file, path = read_sweep(source, trackers=trackers, seeds=seeds, overrides=overrides)
+    _check_plots(file, source)
+    execution = Execution(
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        progress=progress,
+        timeout=file.timeout,
+        files=file.files,
+    )
+    runs = run_sweep(file, path, execution)
+    if out is not None:
+        write_csv(output_folder(out) / "results.csv", runs)
+    runs.attrs["summary"] = _report(file, path, _summary(file, runs, source), out)
+    return runs
+
+
+def _named_metrics(file: SweepFile) -> list[str]:
+    asked = [file.against, file.threshold and file.threshold.metric, *file.metrics]
+    return [name for name in asked if isinstance(name, str)]
+
+
+def _require_known(names: Sequence[str], known: Sequence[str], source: str | Path) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(f"{source}: no metric '{name}'; {suggest(name, known)}")
+
+
+def _check_plots(file: SweepFile, source: str | Path) -> None:
+    """Before any run. What a study measures is known only after it."""
+    if file.study is None:
+        _require_known(_named_metrics(file), metric_names(), source)
+    numbers = any(all(type(label(v)) in (int, float) for v in vs) for vs in axes(file).values())
+    if (file.against or file.threshold) and not numbers:
+        raise InputError(f"{source}: 'against' and 'threshold' need an axis of numbers in [vary]")
+
+
+def _summary(file: SweepFile, runs: pd.DataFrame, source: str | Path) -> Summary:
+    columns = list(runs.columns)
+    names, measured = columns[: columns.index("seed")], columns[columns.index("seed") + 1 : -1]
+    if not measured:
+        return Summary(runs, names, [])
+    numeric = [name for name in measured if pd.api.types.infer_dtype(runs[name]) != "string"]
+    _require_known(_named_metrics(file), numeric, source)
+    main = _MAIN_METRICS if file.study is None else find_study(file.study).metrics
+    metrics = [*(file.metrics or main), *([file.threshold.metric] if file.threshold else [])]
+    return Summary(runs, names, [m for m in dict.fromkeys(metrics) if m in numeric], file.against)
+
+
+def _report(file: SweepFile, path: Path, summary: Summary, out: str | Path | None) -> str:
+    """Write the tables and the page, if there is a folder. Returns the main tables as text."""
+    from pedtwin.eval.experiments.sweep.page import means_table, write_sweep_page
+
+    crossings = None
+    if file.threshold is not None and summary.along is not None and summary.metrics:
+        crossings = summary.crossings(file.threshold.metric, file.threshold.score)
+    if out is not None:
+        folder = output_folder(out)
+        write_csv(folder / "means.csv", summary.means)
+        write_csv(folder / "differences.csv", summary.differences)
+        if crossings is not None:
+            write_csv(folder / "crossings.csv", crossings)
+        write_sweep_page(folder / "report.html", path.stem, file, summary, crossings)
+    tables = [means_table(summary, file.published) if summary.metrics else None, crossings]
+    options = {"index": False, "na_rep": "–", "max_rows": 60, "float_format": "{:.3g}".format}
+    return "\n\n".join(table.to_string(**options) for table in tables if table is not None)

@@ -1,0 +1,123 @@
+"""The sweep file, and the points of its grid."""
+
+import itertools
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from pedtwin.core.errors import suggest
+from pedtwin.core.settings import Settings, read_toml, validate
+from pedtwin.eval.experiments.files import Dotted, ExperimentFile, dotted, require_few_runs
+from pedtwin.eval.experiments.sweep.study import STUDIES
+from pedtwin.sim.loading import locate
+
+CASE, SCENARIO, TRACKER = "case", "scenario", "tracker.name"
+
+
+class Threshold(Settings):
+    """Asks where each curve first falls below a score."""
+
+    metric: str = "idf1"
+    """The metric of the curves."""
+    score: float
+    """The least value that will do."""
+
+
+class SweepFile(ExperimentFile):
+    """Settings to vary over seeds."""
+
+    scenario: str | None = None
+    """A bundled name or a file. It can be an axis of `vary` instead."""
+    study: str | None = None
+    """A kind of study to run in place of a tracker on a scenario."""
+    vary: Dotted = Field(default_factory=dict)
+    """The axes: a list of values for each dotted key. Every combination runs."""
+    cases: dict[str, Dotted] = Field(default_factory=dict)
+    """One more axis, `case`, for settings that change together: dotted keys under each name."""
+    metrics: tuple[str, ...] = Field((), max_length=24)
+    """Those to summarise and plot. Default: the main ones."""
+    against: str | None = None
+    """A metric to plot against, such as `density`. Default: the first axis of numbers."""
+    threshold: Threshold | None = None
+    published: tuple[Dotted, ...] = ()
+    """Figures to show beside ours: in each table, values of axes and of metrics."""
+
+    @field_validator("vary")
+    @classmethod
+    def _has_lists(cls, vary: dict[str, Any]) -> dict[str, Any]:
+        for key, values in vary.items():
+            if not isinstance(values, list) or not values:
+                raise ValueError(f"'{key}' needs a list of values, such as [1, 2]")
+            if len({label(value) for value in values}) < len(values):
+                raise ValueError(f"'{key}' has one value twice; remove it")
+        return {TRACKER if key == "tracker" else key: values for key, values in vary.items()}
+
+    @model_validator(mode="after")
+    def _has_one_subject(self) -> Self:
+        if self.study is not None and self.study not in STUDIES:
+            raise ValueError(f"study: no study '{self.study}'; {suggest(self.study, STUDIES)}")
+        if (self.scenario is not None or SCENARIO in self.vary) == (self.study is not None):
+            raise ValueError("give either 'scenario', such as \"gates\", or 'study'")
+        if not all(isinstance(name, str) for name in self.vary.get(SCENARIO, ())):
+            raise ValueError("vary.scenario: give names or paths, in quotes")
+        if any("seed" in table for table in (self.set, self.vary, *self.cases.values())):
+            raise ValueError("'seed' cannot be set or varied; list the seeds in 'seeds'")
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """One combination of the axes' values."""
+
+    labels: dict[str, Any]
+    """Its value on each axis, as tables show it."""
+    settings: dict[str, Any]
+    """All that it changes, by dotted key."""
+
+
+def label(value: Any) -> Any:
+    return value if isinstance(value, str | int | float) else json.dumps(value, default=str)
+
+
+def read_sweep(
+    source: str | Path,
+    *,
+    trackers: Sequence[str] = (),
+    seeds: Sequence[int] = (),
+    overrides: Mapping[str, Any] | None = None,
+) -> tuple[SweepFile, Path]:
+    """The file, as the command line amends it, and its path. To set an axis is to pin it."""
+    path = locate(source, "sweep")
+    data = read_toml(path) | ({"seeds": list(seeds)} if seeds else {})
+    file = validate(SweepFile, data, source=str(source), folder=path.parent)
+    given = dotted(overrides or {})
+    vary = {key: [given[key]] if key in given else values for key, values in file.vary.items()}
+    vary |= {TRACKER: list(dict.fromkeys(trackers))} if trackers else {}
+    cases = {
+        name: {key: value for key, value in case.items() if key not in given}
+        for name, case in file.cases.items()
+    }
+    data |= {"vary": vary, "cases": cases, "set": file.set | given}
+    file = validate(SweepFile, data, source=str(source), folder=path.parent)
+    require_few_runs(math.prod(map(len, axes(file).values())) * len(file.seeds), source)
+    return file, path
+
+
+def axes(file: SweepFile) -> dict[str, list[Any]]:
+    return file.vary | ({CASE: list(file.cases)} if file.cases else {})
+
+
+def points(file: SweepFile) -> list[Point]:
+    """Every combination, with the last axis changing fastest."""
+    grid, found = axes(file), []
+    for values in itertools.product(*grid.values()):
+        chosen = dict(zip(grid, values, strict=True))
+        labels = {key: label(value) for key, value in chosen.items()}
+        case = file.cases[chosen.pop(CASE)] if file.cases else {}
+        found.append(Point(labels, file.set | case | chosen))
+    return found
