@@ -1,0 +1,1 @@
+"""The default crowd model: routes, gates, MNL step choice and locomotion."""

@@ -1,0 +1,259 @@
+"""Moving bodies for one tick: steer round others, keep a time gap, and never overlap.
+
+Everyone reacts to the state before the tick, so the order of walkers changes nothing.
+"""
+
+import math
+
+import numpy as np
+
+from pedtwin.core.frame import RANDOM_WALK
+from pedtwin.core.jit import kernel
+from pedtwin.sim.crowd.walking.cells import cell_span
+from pedtwin.sim.crowd.walking.fields import clip, unit, wrap
+from pedtwin.sim.crowd.walking.records import TICK, Record
+
+# One set of constants serves every scene. `benchmarks/figures/juelich.py` measures it.
+SIGHT, BESIDE = 3.0, 1.0
+"""Metres ahead, and behind, within which others count."""
+FORESIGHT = 3.0
+"""Seconds ahead within which a near miss is dodged."""
+PASSING_ROOM = 0.25
+"""The gap wanted when passing someone, in metres."""
+OVERTAKE, DODGE_ONCOMING, SHUN_ONCOMING = 0.54, 0.9, 0.2
+"""Sidesteps, as tangents: for any near miss, more if it is head-on, and from an opposing stream."""
+KEEP_LEFT = 0.1
+"""Metres of bias that break the tie between two who meet squarely."""
+TIME_GAP, CROWDED_TIME_GAP = 0.32, 0.12
+"""Seconds kept behind the body ahead, and more for each unit of crowding."""
+CROWDING_RANGE, CROWDING_SECONDS = 1.25, 0.5
+ELBOW_ROOM, GIVE_WAY = 0.10, 0.4
+"""The gap in metres under which people edge apart, and their greatest speed in doing so."""
+INSIST = 0.5
+"""m/s at which someone goes on toward a person who has to give way."""
+WALL_ROOM = 0.14
+"""The gap in metres under which people turn along a wall."""
+TURN_SECONDS, VELOCITY_SECONDS, FACE_SECONDS = 0.28, 0.15, 0.25
+ACCELERATION = 2.3
+SWAY_SPEED, SWAY_SECONDS = 0.035, 0.7
+MAX_SPEED = 3.2
+
+# Columns of the scratch table of contacts.
+NORMAL_X, NORMAL_Y, ROOM = 0, 1, 2
+
+
+@kernel
+def move(
+    walkers: np.ndarray,
+    bodies: np.ndarray,
+    starts: np.ndarray,
+    columns: int,
+    walls: np.ndarray,
+    wall_starts: np.ndarray,
+    normals: np.ndarray,
+    near: np.ndarray,
+    contacts: np.ndarray,
+) -> None:
+    """Advance everyone by a tick. `normals` (n, 2) drive swaying; the last two are scratch."""
+    for own in range(len(walkers)):
+        i = bodies[own].walker
+        w = walkers[i]
+        count = _find_neighbours(w, own, bodies, starts, columns, near)
+        cell = int(w.y) * columns + int(w.x)
+        touching = _find_walls(w, walls, wall_starts[cell], wall_starts[cell + 1], contacts)
+        crowding = _steer(w, bodies, near, count, contacts, touching)
+        w.crowding += (crowding - w.crowding) * TICK / CROWDING_SECONDS
+        speed = _free_speed(w, bodies, near, count, TIME_GAP + CROWDED_TIME_GAP * w.crowding)
+        away_x, away_y, touching = _make_room(w, bodies, near, count, contacts, touching)
+        _sway(w, normals[i, 0], normals[i, 1])
+        _accelerate(
+            w, speed * w.course_x + away_x + w.sway_x, speed * w.course_y + away_y + w.sway_y
+        )
+        _keep_apart(w, contacts, touching)
+        _advance(w)
+
+
+@kernel
+def _find_neighbours(
+    w: Record, own: int, bodies: np.ndarray, starts: np.ndarray, columns: int, near: np.ndarray
+) -> int:
+    """List the bodies in a disc that reaches from BESIDE behind the walker to SIGHT ahead."""
+    reach, shift = (SIGHT + BESIDE) / 2, (SIGHT - BESIDE) / 2
+    x, y = w.x + shift * w.route_x, w.y + shift * w.route_y
+    left, right = cell_span(x, reach, columns)
+    bottom, top = cell_span(y, reach, (len(starts) - 1) // columns)
+    count = 0
+    for row in range(bottom, top):
+        for k in range(starts[row * columns + left], starts[row * columns + right]):
+            near[count] = k
+            count += ((bodies[k].x - x) ** 2 + (bodies[k].y - y) ** 2 < reach * reach) & (k != own)
+    return count
+
+
+@kernel
+def _find_walls(w: Record, walls: np.ndarray, first: int, last: int, contacts: np.ndarray) -> int:
+    """List the direction to each wall within reach, and the gap to it."""
+    count = 0
+    for k in range(first, last):
+        wall = walls[k]
+        if w.admitted and wall.gate == w.passage // 2:
+            continue
+        along = ((w.x - wall.x) * wall.dx + (w.y - wall.y) * wall.dy) * wall.inverse_square
+        along = clip(along, 0.0, 1.0)
+        dx, dy = wall.x + along * wall.dx - w.x, wall.y + along * wall.dy - w.y
+        distance = math.sqrt(dx * dx + dy * dy)
+        if distance < w.radius + MAX_SPEED * TICK:
+            contacts[count, NORMAL_X], contacts[count, NORMAL_Y] = dx / distance, dy / distance
+            contacts[count, ROOM] = max(distance - w.radius, 0.0)
+            count += 1
+    return count
+
+
+@kernel
+def _steer(
+    w: Record, bodies: np.ndarray, near: np.ndarray, count: int, contacts: np.ndarray, walls: int
+) -> float:
+    """Turn the course to the chosen direction, plus a sidestep for each coming near miss.
+
+    Returns the crowding ahead: Σ (1 − d²/range²) over those in front.
+    """
+    cos, sin = math.cos(w.deviation), math.sin(w.deviation)
+    ex, ey = w.route_x * cos - w.route_y * sin, w.route_x * sin + w.route_y * cos
+    speed = min(max(w.progress, 0.0) + 0.25, w.pace)
+    sidestep, crowding = 0.0, 0.0
+    for k in range(count):
+        body = bodies[near[k]]
+        dx, dy = body.x - w.x, body.y - w.y
+        ahead, left = dx * ex + dy * ey, dy * ex - dx * ey
+        if ahead <= 0.0:
+            continue
+        in_front = min(ahead / 0.3, 1.0)
+        crowding += in_front * max(1.0 - (dx * dx + dy * dy) / CROWDING_RANGE**2, 0.0)
+        closing, drift = speed - body.vx * ex - body.vy * ey, body.vy * ex - body.vx * ey
+        when = (ahead * closing - left * drift) / (closing * closing + drift * drift + 0.01)
+        when = clip(when, 0.0, FORESIGHT)
+        miss_ahead, miss_left = ahead - closing * when, left + drift * when
+        room = w.radius + body.radius + PASSING_ROOM
+        threat = 1.0 - (miss_ahead * miss_ahead + miss_left * miss_left) / (room * room)
+        alike = body.route_x * ex + body.route_y * ey
+        oncoming = max(-alike, 0.0)
+        # Drifting away from a stream that comes the other way is what sorts people into lanes.
+        across = clip((left - KEEP_LEFT) / 0.3, -1.0, 1.0) * max(1.0 - abs(left) / 1.5, 0.0)
+        sidestep -= SHUN_ONCOMING * oncoming * across * in_front
+        if threat > 0.0:
+            side = clip((miss_left - KEEP_LEFT * oncoming) / 0.12, -1.0, 1.0)
+            urgency = (1.0 - when / FORESIGHT) ** 2
+            sidestep -= side * threat * urgency * in_front * (OVERTAKE + DODGE_ONCOMING * oncoming)
+    sidestep = clip(sidestep, -1.5, 1.5) * (0.0 if w.admitted else min(w.limit, 1.0))
+    ex, ey = unit(ex - sidestep * ey, ey + sidestep * ex)
+    for k in range(walls):
+        into = max(ex * contacts[k, NORMAL_X] + ey * contacts[k, NORMAL_Y], 0.0)
+        into *= max(1.0 - contacts[k, ROOM] / WALL_ROOM, 0.0)
+        ex, ey = ex - into * contacts[k, NORMAL_X], ey - into * contacts[k, NORMAL_Y]
+    turn = math.atan2(ey * w.course_x - ex * w.course_y, ex * w.course_x + ey * w.course_y)
+    turn = clip(turn / TURN_SECONDS, -4.0, 4.0) * TICK
+    w.course_x, w.course_y = unit(w.course_x - turn * w.course_y, w.course_y + turn * w.course_x)
+    return crowding
+
+
+@kernel
+def _free_speed(
+    w: Record, bodies: np.ndarray, near: np.ndarray, count: int, time_gap: float
+) -> float:
+    """min(pace, gap/time_gap) over the gaps to everyone in the strip ahead, in m/s."""
+    aligned = w.course_x * w.route_x + w.course_y * w.route_y
+    speed = min(w.pace, w.limit) * clip(0.5 + aligned, 0.0, 1.0)
+    for k in range(count):
+        body = bodies[near[k]]
+        dx, dy = body.x - w.x, body.y - w.y
+        ahead, aside = dx * w.course_x + dy * w.course_y, abs(dy * w.course_x - dx * w.course_y)
+        touch = w.radius + body.radius
+        if ahead <= 0.0 or aside >= touch + 0.05:
+            continue
+        alike = body.route_x * w.course_x + body.route_y * w.course_y
+        gap = ahead - math.sqrt(max(touch * touch - aside * aside, 0.0))
+        gap -= body.tail * max(alike, 0.0)
+        allowed = max(gap, 0.0) / time_gap
+        # Someone at the strip's edge is brushed past, so speed has no step as they enter it.
+        allowed += 2.0 * max((aside - touch + 0.1) / 0.15, 0.0) ** 2
+        speed = min(speed, max(allowed, INSIST * clip((w.rank - body.rank) / 0.1, 0.0, 1.0)))
+    return speed
+
+
+@kernel
+def _make_room(
+    w: Record, bodies: np.ndarray, near: np.ndarray, count: int, contacts: np.ndarray, touching: int
+) -> tuple[float, float, int]:
+    """The velocity of edging away from those too close, mostly from those of higher rank.
+
+    Also adds them to the contacts, each with half of the gap, since both may step into it.
+    """
+    away_x, away_y = 0.0, 0.0
+    for k in range(count):
+        body = bodies[near[k]]
+        dx, dy = body.x - w.x, body.y - w.y
+        touch = w.radius + body.radius
+        if dx * dx + dy * dy > (touch + 2 * MAX_SPEED * TICK) ** 2:
+            continue
+        distance = math.sqrt(dx * dx + dy * dy)
+        nx, ny, gap = dx / distance, dy / distance, max(distance - touch, 0.0)
+        contacts[touching, NORMAL_X], contacts[touching, NORMAL_Y] = nx, ny
+        contacts[touching, ROOM] = gap / 2
+        touching += 1
+        if gap < ELBOW_ROOM:
+            outranked = clip(0.5 + (body.rank - w.rank) / 0.2, 0.1, 1.0)
+            push = GIVE_WAY * outranked * (1.0 - gap / ELBOW_ROOM)
+            # Whoever is in the other's path also steps out of it, to the nearer side.
+            in_path = max(-(nx * body.route_x + ny * body.route_y), 0.0) * (outranked - 0.1)
+            side = math.copysign(in_path, nx * body.route_y - ny * body.route_x)
+            away_x -= push * (nx + side * body.route_y)
+            away_y -= push * (ny - side * body.route_x)
+    return away_x, away_y, touching
+
+
+@kernel
+def _sway(w: Record, normal_x: float, normal_y: float) -> None:
+    """An Ornstein-Uhlenbeck velocity while waiting, so that the position walks at random."""
+    kick = SWAY_SPEED * math.sqrt(2 * TICK / SWAY_SECONDS) if w.regime == RANDOM_WALK else 0.0
+    w.sway_x += kick * normal_x - w.sway_x * TICK / SWAY_SECONDS
+    w.sway_y += kick * normal_y - w.sway_y * TICK / SWAY_SECONDS
+
+
+@kernel
+def _accelerate(w: Record, vx: float, vy: float) -> None:
+    """Relax the velocity to (vx, vy). People brake harder than they speed up."""
+    ax, ay = (vx - w.vx) / VELOCITY_SECONDS, (vy - w.vy) / VELOCITY_SECONDS
+    forward = ax * w.course_x + ay * w.course_y
+    excess = forward - clip(forward, -2 * ACCELERATION, ACCELERATION)
+    w.vx += (ax - excess * w.course_x) * TICK
+    w.vy += (ay - excess * w.course_y) * TICK
+
+
+@kernel
+def _keep_apart(w: Record, contacts: np.ndarray, count: int) -> None:
+    """Make v·n·TICK ≤ room for every contact: slide along them, and slow down if that fails.
+
+    Standing still always satisfies this, so no body can ever enter a wall or another body.
+    """
+    for _ in range(3):
+        for k in range(count):
+            nx, ny = contacts[k, NORMAL_X], contacts[k, NORMAL_Y]
+            excess = max(w.vx * nx + w.vy * ny - 0.7 * contacts[k, ROOM] / TICK, 0.0)
+            w.vx, w.vy = w.vx - excess * nx, w.vy - excess * ny
+    scale = min(MAX_SPEED / (math.sqrt(w.vx * w.vx + w.vy * w.vy) + 1e-12), 1.0)
+    for k in range(count):
+        step = (w.vx * contacts[k, NORMAL_X] + w.vy * contacts[k, NORMAL_Y]) * TICK
+        if step > contacts[k, ROOM] + 1e-12:
+            scale = min(scale, contacts[k, ROOM] / step)
+    w.vx, w.vy = w.vx * scale, w.vy * scale
+
+
+@kernel
+def _advance(w: Record) -> None:
+    w.last_x, w.last_y, w.last_heading, w.last_walked = w.x, w.y, w.heading, w.walked
+    w.x, w.y = w.x + w.vx * TICK, w.y + w.vy * TICK
+    speed = math.sqrt(w.vx * w.vx + w.vy * w.vy)
+    w.walked += speed * TICK
+    w.progress += (w.vx * w.route_x + w.vy * w.route_y - w.progress) * TICK / 0.4
+    turn = wrap(math.atan2(w.course_y, w.course_x) - w.heading)
+    w.heading += turn * clip(2.0 * speed - 0.1, 0.0, 1.0) * TICK / FACE_SECONDS
