@@ -1,0 +1,52 @@
+"""What the files beside a table say about it: our CSV holds no frame rate, but a run does."""
+
+import configparser
+import json
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pedtwin.core.errors import InputError
+from pedtwin.core.limits import MAX_SETTINGS_BYTES
+from pedtwin.core.text import read_text
+
+_OUR_TABLES = ("truth.csv", "tracks.csv")
+
+
+def fps_beside(path: Path) -> float | None:
+    """From a run or a recording that wrote this table, or a MOTChallenge sequence's seqinfo.ini."""
+    if path.name == "gt.txt":
+        return _number(path.absolute().parent.parent / "seqinfo.ini", "Sequence", "framerate")
+    if path.name in _OUR_TABLES:
+        stored = _number(path.with_name("calibration.json"), "fps")
+        return stored or _resolved_setting(path, "camera", "fps")
+    return None
+
+
+def max_distance_beside(path: Path) -> float | None:
+    """The distance that the run which wrote this table was scored with."""
+    return _resolved_setting(path, "score", "max_distance") if path.name in _OUR_TABLES else None
+
+
+def _resolved_setting(path: Path, *keys: str) -> float | None:
+    return _number(path.with_name("scenario.toml"), *keys)
+
+
+def _number(path: Path, *keys: str) -> float | None:
+    """A positive number in a file of settings. A file that is absent or broken says nothing."""
+    try:
+        node = _settings(path)
+        for key in keys:
+            node = node[key]
+        return float(node) if float(node) > 0 else None
+    except (InputError, ValueError, LookupError, TypeError, RecursionError, configparser.Error):
+        return None
+
+
+def _settings(path: Path) -> Any:
+    text = read_text(path, max_bytes=MAX_SETTINGS_BYTES)
+    if path.suffix == ".ini":
+        parser = configparser.ConfigParser()
+        parser.read_string(text)
+        return parser
+    return json.loads(text) if path.suffix == ".json" else tomllib.loads(text)

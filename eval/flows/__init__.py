@@ -1,0 +1,1 @@
+"""What a station planner asks of tracks: routes, counts, speeds and crowding."""

@@ -1,0 +1,1 @@
+"""Scoring tracks against the truth, one family of metrics to a file."""

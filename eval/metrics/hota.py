@@ -1,0 +1,65 @@
+"""HOTA: detection and association in balance, averaged over 19 thresholds of similarity."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from pedtwin.eval.metrics.pairs import EPSILON, Pairs, Side, Tally
+from pedtwin.eval.metrics.rates import Metrics
+
+ALPHAS = np.arange(0.05, 0.99, 0.05)
+
+
+class Hota:
+    """Give it every stretch to learn which ids go together, then all of them again to match."""
+
+    def __init__(self, truth: Side, tracks: Side) -> None:
+        self._truth, self._tracks = truth, tracks
+        self._together = Tally()
+
+    def add(self, pairs: Pairs) -> None:
+        similarity = pairs.similarity
+        rivals = (
+            np.bincount(pairs.track, similarity)[pairs.track]
+            + np.bincount(pairs.truth, similarity)[pairs.truth]
+        )
+        self._together.add(
+            pairs.id_keys(self._truth, self._tracks), similarity / (rivals - similarity)
+        )
+
+    def metrics(
+        self, truth_counts: np.ndarray, track_counts: np.ndarray, stretches: Iterable[Pairs]
+    ) -> Metrics:
+        if not (rows := truth_counts.sum() + track_counts.sum()):
+            return dict.fromkeys(("hota", "deta", "assa"))
+        keys, together = self._together.totals()
+        people, tracks = np.divmod(keys, max(len(track_counts), 1))
+        lengths = truth_counts[people] + track_counts[tracks]
+        couples, passed, frames = self._match(keys, together / (lengths - together), stretches)
+        detection, association = np.zeros((2, len(ALPHAS)))
+        for level in range(len(ALPHAS)):
+            shared = np.bincount(couples, frames * (passed > level), minlength=len(keys))
+            hits = shared.sum()
+            detection[level] = hits / (rows - hits)
+            association[level] = (shared**2 / (lengths - shared)).sum() / max(hits, 1)
+        return {
+            "hota": float(np.sqrt(detection * association).mean()),
+            "deta": float(detection.mean()),
+            "assa": float(association.mean()),
+        }
+
+    def _match(
+        self, keys: np.ndarray, alignment: np.ndarray, stretches: Iterable[Pairs]
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Places in `keys`, numbers of thresholds passed, and the frames matched so."""
+        index, matched, levels = pd.Index(keys), Tally(), len(ALPHAS) + 1
+        for pairs in stretches:
+            couples = index.get_indexer(pairs.id_keys(self._truth, self._tracks))
+            best = pairs.heaviest(alignment[couples] * pairs.similarity)
+            passed = (ALPHAS - EPSILON).searchsorted(best.similarity, "right")
+            matched.add(
+                index.get_indexer(best.id_keys(self._truth, self._tracks)) * levels + passed
+            )
+        cells, frames = matched.totals()
+        return cells // levels, cells % levels, frames
