@@ -3,6 +3,9 @@
 from pedtwin.core.exports import lazy_exports
 
 _PUBLIC = {
+    "copy_bundled": "library.catalogue",
+    "list_bundled": "library.catalogue",
+    "preview": "library.preview",
     "load_scenario": "running.scenario",
     "render": "recording.rendering",
     "run": "running.commands",
