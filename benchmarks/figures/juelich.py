@@ -2,7 +2,7 @@
 
     python benchmarks/figures/juelich.py [--plot docs/images/speed-density.png]
 
-The plot also shows the real runs if PEDTWIN_DATA is set.
+It also counts the traffic of `gates`. With PEDTWIN_DATA set, the real runs are measured too.
 """
 
 import argparse
@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pedpy
+import shapely
 
 from pedtwin.sim.crowd.simulation import simulate_crowd
 from pedtwin.sim.loading import read_scenario
@@ -108,6 +109,18 @@ def lane_order(tracks: pedpy.TrajectoryData) -> float:
     return float((rows.groupby(["frame", rows["y"] // 0.5])["way"].transform("mean") ** 2).mean())
 
 
+def gates_traffic(seed: int) -> dict[str, float]:
+    scenario = read_scenario("gates", {"seed": seed})
+    tracks, area = trajectories(scenario), scenario.plan.measured
+    inside = tracks.data[shapely.contains_xy(area, tracks.data["x"], tracks.data["y"])]
+    return {
+        "people": inside["id"].nunique(),
+        "mean in view": len(inside) / scenario.frames,
+        "most in view": inside.groupby("frame").size().max(),
+        "m/s": density_and_speed(tracks, list(area.exterior.coords))["speed"].mean(),
+    }
+
+
 def weidmann(density: np.ndarray) -> np.ndarray:
     return 1.34 * (1 - np.exp(-1.913 * (1 / density - 1 / 5.4)))
 
@@ -164,6 +177,11 @@ def main() -> None:
             f"{frames['speed'].mean():.2f} m/s, slowest minute {slowest:.2f} m/s, "
             f"lane order {lane_order(tracks):.2f}"
         )
+    if folder := os.environ.get("PEDTWIN_DATA"):
+        real = pedpy.load_trajectory(trajectory_file=Path(folder, "juelich/bi_corr_400_b_03.txt"))
+        print(f"  real: lane order {lane_order(real):.2f}")
+    traffic = pd.DataFrame([gates_traffic(seed) for seed in SEEDS])
+    print("gates (published 149, 16, 30, 1.2)", traffic.agg(["mean", "std"]).round(2), sep="\n")
     if arguments.plot:
         plot(curve, arguments.plot)
 

@@ -19,4 +19,8 @@ def simulate_crowd(scenario: Scenario) -> Iterator[CrowdState]:
     """One state for each of the scenario's frames. A world that cannot work is refused at once."""
     if scenario.crowd.replay is not None:
         return replay(scenario)
+    if scenario.render.furniture:
+        from pedtwin.sim.render.furniture import with_furniture_as_walls  # Loads trimesh.
+
+        scenario = with_furniture_as_walls(scenario)
     return MODELS[scenario.crowd.model](scenario)

@@ -1,0 +1,76 @@
+from itertools import islice
+
+import numpy as np
+import pytest
+import shapely
+
+from pedtwin.sim.crowd.simulation import simulate_crowd
+from pedtwin.sim.loading import bundled_files, read_scenario
+
+WALKING = [name for name in bundled_files() if read_scenario(name).crowd.model == "walking"]
+
+
+def positions(name, overrides):
+    scenario = read_scenario(name, {"duration": 4, "crowd.warm_up": 10, **overrides})
+    return [state.position.tobytes() for state in simulate_crowd(scenario)]
+
+
+@pytest.mark.parametrize("name", WALKING)
+def test_people_walk_smoothly_and_come_and_go_only_out_of_view_or_on_stairs(kit, name):
+    scenario = read_scenario(name, {"duration": min(read_scenario(name).duration, 25)})
+    states = list(simulate_crowd(scenario))
+    assert [state.frame for state in states] == list(range(scenario.frames))
+    kit.check_bodies(scenario, states)
+    rows = kit.table(states)
+    change = rows.groupby("id")[["vx", "vy"]].diff().dropna() * scenario.camera.fps
+    assert np.hypot(change["vx"], change["vy"]).median() < 0.6
+    camera, people = scenario.calibration, rows.groupby("id")
+    stairs = [
+        patch.outline.buffer(0.3) for patch in scenario.site.entrances if patch.kind == "stairs"
+    ]
+    seen = camera.footprint(0).union(camera.footprint(1.8)).difference(shapely.union_all(stairs))
+    for ends in (people.first(), people.last()):
+        ends = ends[ends["frame"].between(0 if scenario.crowd.people else 1, scenario.frames - 2)]
+        assert not shapely.contains_xy(seen, ends["x"], ends["y"]).any()
+    assert shapely.contains_xy(scenario.plan.measured, rows["x"], rows["y"]).any()
+
+
+def test_gates_has_the_published_traffic_from_its_first_frame(kit):
+    figures = []
+    for seed in range(100, 104):
+        scenario = read_scenario("gates", {"seed": seed})
+        rows = kit.run(scenario)
+        rows = rows[shapely.contains_xy(scenario.plan.measured, rows["x"], rows["y"])]
+        first = (rows["frame"] == 0).sum()
+        figures.append((rows["id"].nunique(), len(rows) / 675, rows["speed"].mean(), first))
+    people, in_view, speed, at_first = np.mean(figures, axis=0)
+    assert scenario.plan.measured.area == pytest.approx(126)
+    assert (people, in_view, speed) == pytest.approx((149, 16, 1.2), rel=0.08)
+    assert at_first > 10
+
+
+@pytest.mark.parametrize("name", ["gates", "regimes"])
+def test_seed_0_repeats_and_differs_from_other_seeds_like_any_other(name):
+    assert positions(name, {"seed": 0}) == positions(name, {"seed": 0})
+    assert positions(name, {"seed": 0}) != positions(name, {"seed": 1})
+
+
+def test_neither_the_duration_nor_the_frame_rate_changes_what_people_do():
+    usual = positions("gates", {})
+    assert positions("gates", {"duration": 8})[:30] == usual
+    fast = simulate_crowd(read_scenario("gates", {"crowd.warm_up": 10, "camera.fps": 30}))
+    for state, expected in zip(islice(fast, 0, 120, 4), usual, strict=True):
+        assert state.position.ravel() == pytest.approx(np.frombuffer(expected))
+
+
+def test_a_scene_with_nobody_gives_empty_frames(kit):
+    states = list(simulate_crowd(kit.hall({}, duration=2)))
+    assert [state.position.shape for state in states] == [(0, 2)] * 15
+
+
+def test_the_two_dressed_alike_pass_within_a_metre_and_swap_sides(kit):
+    rows = kit.run(read_scenario("dressed-alike"))
+    apart = rows.groupby("frame")[["x", "y"]].diff().dropna()
+    assert len({(walker.outfit, walker.height) for walker in rows["walker"]}) == 1
+    assert np.hypot(apart["x"], apart["y"]).min() < 1
+    assert apart["y"].iloc[0] * apart["y"].iloc[-1] < -4
