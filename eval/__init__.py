@@ -3,6 +3,7 @@
 from pedtwin.core.exports import lazy_exports
 
 _PUBLIC = {
+    "check": "experiments.check.command",
     "copy_bundled": "library.catalogue",
     "list_bundled": "library.catalogue",
     "preview": "library.preview",
@@ -10,6 +11,7 @@ _PUBLIC = {
     "render": "recording.rendering",
     "run": "running.commands",
     "simulate": "running.commands",
+    "sweep": "experiments.sweep.command",
     "track_camera": "recording.cameras",
     "track_recording": "recording.tracking",
 }

@@ -17,12 +17,12 @@ from pedtwin.eval.experiments.jobs.store import Store
 _log = logging.getLogger("pedtwin")
 
 
-def run_jobs(jobs: Sequence[Job], execution: Execution) -> list[JobResult]:
+def run_jobs(jobs: Sequence[Job], execution: Execution, *, quiet: bool = False) -> list[JobResult]:
     """A result for each job, in order. Raises InputError if every job was refused as bad input."""
     store, installed = Store(execution.out), digests.installation()
     keys, results, batches = _plan(jobs, execution, store, installed)
     total = len(set(keys))
-    if results:
+    if results and not quiet:
         _log.warning(f"{len(results)} of {total} runs are already done, and are reused")
     report = execution.progress or (lambda done, total: None)
     report(len(results), total)

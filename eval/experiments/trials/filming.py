@@ -1,20 +1,17 @@
 """On a worker: one scene filmed once, for all the trackers that are to see it."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from pedtwin.eval.experiments.jobs.child import Child
 from pedtwin.eval.experiments.jobs.job import JobResult, Part
-from pedtwin.eval.experiments.trials.proxy import TrackerProxy, shared_child
-from pedtwin.eval.running.evaluation import Outcome, evaluate
+from pedtwin.eval.experiments.trials.proxy import TrackerProxy, proxies_for
+from pedtwin.eval.running.evaluation import Outcome, Watcher, evaluate
 from pedtwin.sim.film import film
 from pedtwin.sim.scenario import Scenario
 from pedtwin.sim.shot import Shot
-from pedtwin.tracker.settings import TrackerSettings
 
 _HASHED_ROWS = 7
 """One image row in this many is hashed: any change to a scene shows in them."""
@@ -42,50 +39,60 @@ class Fingerprint:
 def track_parts(spec: dict[str, Any], parts: Sequence[Part], timeout: float) -> list[JobResult]:
     """A result for each part, which holds a `[tracker]` table.
 
-    The user's trackers get a process each, and bundled ones share one. Should one of these bring
-    it down, the scene is filmed again for the others.
+    Should a bundled tracker bring down the process that it shares, the scene is filmed again for
+    the others.
     """
     scenario = Scenario.model_validate(spec)
     results: dict[int, JobResult] = {}
     while waiting := {slot: part for slot, part in enumerate(parts) if slot not in results}:
-        results |= _track_once(scenario, waiting, timeout)
+        fingerprint = Fingerprint()
+        with proxies_for(waiting, timeout) as proxies:
+            outcomes = track_through(proxies, scenario, fingerprint.watch(film(scenario)))
+        for slot, outcome in outcomes.items():
+            if outcome.error is None:
+                results[slot] = JobResult(trial_value(outcome, fingerprint))
+            elif not proxies[slot].bystander:
+                results[slot] = JobResult(error=outcome.error, refused=proxies[slot].refused)
     return [results[slot] for slot in range(len(parts))]
 
 
+def track_through(
+    proxies: Mapping[int, TrackerProxy],
+    scenario: Scenario,
+    shots: Iterable[Shot],
+    watch: Watcher | None = None,
+) -> dict[int, Outcome]:
+    by_settings = {id(proxy.settings): proxy for proxy in proxies.values()}
+    outcomes = evaluate(
+        scenario,
+        {str(slot): proxy.settings for slot, proxy in proxies.items()},
+        make=lambda settings, *, seed: by_settings[id(settings)].make(seed),
+        shots=shots,
+        watch=watch,
+    )
+    return {int(slot): outcome for slot, outcome in outcomes.items()}
+
+
 def trial_value(outcome: Outcome, fingerprint: Fingerprint) -> dict[str, Any]:
-    """`metrics` as in metrics.json, `scene` digests, and how each of the `people` was tracked."""
+    """`metrics` as in metrics.json, and `scene`, the digests of what was filmed.
+
+    `people` has each person's id, the share of their frames that their own track held, and a
+    frame that shows what went wrong. `farthest` is the match with the largest error.
+    """
     assert outcome.scores is not None
-    people = outcome.scores.people
+    truth, people, matches = outcome.truth.data, outcome.scores.people, outcome.scores.matches
+    arrivals = truth[truth["counted"] == 1].groupby("id")["frame"].min()
+    frames = people["first_failure"].fillna(people["person"].map(arrivals))
     return {
         "metrics": outcome.metrics,
         "scene": fingerprint.digests(),
-        "people": people.astype(object).where(people.notna(), None).to_dict("records"),
+        "people": [
+            (int(person), round(float(share), 3), int(frame))
+            for person, share, frame in zip(
+                people["person"], people["tracked"], frames, strict=True
+            )
+        ],
+        "farthest": matches.nlargest(1, "distance")[["person", "frame", "distance"]].to_dict(
+            "records"
+        ),
     }
-
-
-def _track_once(scenario: Scenario, parts: dict[int, Part], timeout: float) -> dict[int, JobResult]:
-    """Results for all but the bystanders."""
-    settings = {str(slot): TrackerSettings.model_validate(p.spec) for slot, p in parts.items()}
-    fingerprint = Fingerprint()
-    with ExitStack() as stack:
-        shared = shared_child() if any(part.place is None for part in parts.values()) else None
-        proxies = {}
-        for slot, part in parts.items():
-            own = part.place is not None or shared is None
-            child = stack.enter_context(closing(Child(part.place))) if own else shared
-            assert child is not None
-            proxies[id(settings[str(slot)])] = TrackerProxy(child, slot, part, timeout)
-        outcomes = evaluate(
-            scenario,
-            settings,
-            make=lambda tracker, *, seed: proxies[id(tracker)].make(seed),
-            shots=fingerprint.watch(film(scenario)),
-        )
-    results = {}
-    for slot, outcome in outcomes.items():
-        proxy = proxies[id(settings[slot])]
-        if outcome.error is None:
-            results[int(slot)] = JobResult(trial_value(outcome, fingerprint))
-        elif not proxy.bystander:
-            results[int(slot)] = JobResult(error=outcome.error, refused=proxy.refused)
-    return results

@@ -1,10 +1,21 @@
-"""The metrics that a trial gives, known before any has run."""
+"""The metrics that a trial gives, and which way each is better."""
 
 from functools import cache
 
 import pandas as pd
 
 from pedtwin.core.tracks import TrackTable
+
+_SCORES = (
+    *("success_rate", "strict_success_rate", "gate_success_rate", "mostly_tracked"),
+    *("mota", "recall", "precision", "idf1", "id_recall", "id_precision", "hota", "deta", "assa"),
+    *("switch_accuracy", "balanced_switch_accuracy", "switch_detection_rate"),
+)
+_FAULTS = (
+    *("false_extractions", "missed_extractions", "false_positives", "misses", "id_switches"),
+    *("fragmentations", "mostly_lost", "position_rmse", "position_error"),
+    *("switch_delay_frames", "false_switches"),
+)
 
 
 @cache
@@ -15,3 +26,9 @@ def metric_names() -> list[str]:
     columns = {"frame": "int64", "id": "int64", "x": "float64", "y": "float64"}
     nobody = TrackTable(pd.DataFrame(columns=list(columns)).astype(columns))
     return [*score_tables(nobody, nobody).metrics, "most_waiting_outside"]
+
+
+def lower_is_better(metric: str) -> bool | None:
+    """None for a figure that describes the scene, or that is best at neither end."""
+    name = metric.removeprefix("box_")
+    return True if name in _FAULTS else False if name in _SCORES else None

@@ -1,7 +1,8 @@
 """A tracker that runs in another process, so that it can fail alone."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict
 from typing import Any
 
@@ -12,23 +13,16 @@ from pedtwin.core.site import Site
 from pedtwin.eval.experiments.jobs.child import Child, ChildLostError
 from pedtwin.eval.experiments.jobs.job import CALL_TIMEOUT, Part
 from pedtwin.eval.experiments.trials import host
+from pedtwin.tracker.settings import TrackerSettings
 
 _thread = threading.local()
-
-
-def shared_child() -> Child:
-    """The process of this thread's bundled trackers, emptied. Keeping it keeps their kernels."""
-    try:
-        _thread.child.call(host.clear, timeout=CALL_TIMEOUT)
-    except (AttributeError, ChildLostError):
-        _thread.child = Child()
-    return _thread.child
 
 
 class TrackerProxy:
     """Stands for the tracker of one part. Its every fault is a RunError."""
 
     def __init__(self, child: Child, slot: int, part: Part, timeout: float) -> None:
+        self.settings = TrackerSettings.model_validate(part.spec)
         self.refused = False
         """Whether it failed on bad input."""
         self.bystander = False
@@ -67,3 +61,27 @@ class TrackerProxy:
         except InputError as error:
             self.refused = True
             raise RunError(str(error)) from None
+
+
+@contextmanager
+def proxies_for(parts: Mapping[int, Part], timeout: float) -> Iterator[dict[int, TrackerProxy]]:
+    """The user's trackers get a new process each, so no state is shared. Bundled ones share one."""
+    with ExitStack() as stack:
+        proxies = {}
+        for slot, part in parts.items():
+            if part.place is None:
+                child = _shared_child()
+            else:
+                child = stack.enter_context(closing(Child(part.place)))
+            proxies[slot] = TrackerProxy(child, slot, part, timeout)
+        yield proxies
+
+
+def _shared_child() -> Child:
+    """This thread's, with no tracker left in it. It outlives a job, and keeps its kernels."""
+    try:
+        _thread.child.call(host.clear, timeout=CALL_TIMEOUT)
+    except (AttributeError, ChildLostError):
+        _thread.child = Child()
+    child: Child = _thread.child
+    return child

@@ -16,16 +16,18 @@ _NOTES = {"name", "description", "versions"}
 
 def run_trials(scenarios: Sequence[Scenario], execution: Execution) -> list[JobResult]:
     """Run each scenario of `load_scenario` with its own tracker. `trial_value` gives the values."""
-    classes = {name: _class_of(name) for name in {one.tracker["name"] for one in scenarios}}
+    parts = tracker_parts(scenarios)
     jobs = [
-        Job(
-            film_and_track,
-            scenario_spec(scenario),
-            part=scenario.tracker | {"name": classes[scenario.tracker["name"]]},
-        )
-        for scenario in scenarios
+        Job(film_and_track, scenario_spec(scenario), part=part)
+        for scenario, part in zip(scenarios, parts, strict=True)
     ]
     return run_jobs(jobs, execution)
+
+
+def tracker_parts(scenarios: Sequence[Scenario]) -> list[dict[str, Any]]:
+    """Each scenario's `[tracker]` table, as a worker needs it."""
+    classes = {name: _class_of(name) for name in {one.tracker["name"] for one in scenarios}}
+    return [one.tracker | {"name": classes[one.tracker["name"]]} for one in scenarios]
 
 
 def scenario_spec(scenario: Scenario) -> dict[str, Any]:

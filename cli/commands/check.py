@@ -1,0 +1,51 @@
+"""`pedtwin check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pedtwin.cli import experiment_options, options
+
+app = typer.Typer()
+
+
+@app.command()
+def check(
+    suite: Annotated[str, typer.Argument(metavar="SUITE", help="A bundled name or a TOML file.")],
+    baseline: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Default: NAME.baseline.json beside the suite."),
+    ] = None,
+    update: Annotated[bool, typer.Option("--update", help="Write the baseline.")] = False,
+    out: options.Out = Path("out/check"),
+    tracker: options.TrackerName = None,
+    seeds: experiment_options.Seeds = None,
+    duration: options.Duration = None,
+    depth: options.Depth = None,
+    renderer: options.Renderer = None,
+    assignments: options.Assignments = None,
+    workers: experiment_options.Workers = None,
+    scheduler: experiment_options.Scheduler = None,
+) -> None:
+    """Check a tracker against a stored baseline; exit 1 on a real drop."""
+    from pedtwin.eval.experiments.check.command import check
+
+    overrides = options.overrides(assignments, duration=duration, depth=depth, renderer=renderer)
+    with experiment_options.resumable_progress() as progress:
+        verdicts = check(
+            suite,
+            baseline=baseline,
+            update=update,
+            out=out,
+            tracker=tracker,
+            seeds=seeds or (),
+            overrides=overrides,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    print(verdicts.attrs["summary"])
+    print(f"Report: {out / 'report.html'}")
+    if not verdicts["passed"].all():
+        raise typer.Exit(1)

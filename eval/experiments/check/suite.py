@@ -1,0 +1,100 @@
+"""The suite file, and the scenes that it names."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from pedtwin.core.errors import InputError, suggest
+from pedtwin.core.settings import Settings, read_toml, validate
+from pedtwin.eval.experiments.files import (
+    Dotted,
+    ExperimentFile,
+    dotted,
+    load_scene,
+    require_few_runs,
+)
+from pedtwin.eval.experiments.trials.metrics import lower_is_better, metric_names
+from pedtwin.sim.loading import locate
+from pedtwin.sim.scenario import Scenario
+
+TOLERANCES = {"success_rate": 0.02, "idf1": 0.02, "mota": 0.02, "position_rmse": 0.005}
+
+
+class SuiteScenario(Settings):
+    """One scenario of a suite. A bare name or path stands for `{ scenario = "..." }`."""
+
+    scenario: str
+    """A bundled name or a file."""
+    name: str | None = Field(None, min_length=1)
+    """What baseline and reports call it. Default: the scenario's file name."""
+    set: Dotted = Field(default_factory=dict)
+    """Settings changed in this scenario alone, by dotted key."""
+
+    @property
+    def label(self) -> str:
+        return self.name or Path(self.scenario).stem
+
+
+def _as_table(value: Any) -> Any:
+    return {"scenario": value} if isinstance(value, str) else value
+
+
+class SuiteFile(ExperimentFile):
+    """Scenarios and seeds on which a tracker must do as well as it once did."""
+
+    scenarios: tuple[Annotated[SuiteScenario, BeforeValidator(_as_table)], ...] = Field(
+        min_length=1
+    )
+    tolerances: dict[str, Annotated[float, Field(ge=0)]] = Field(TOLERANCES, min_length=1)
+    """The metrics to check, each with the mean change for the worse that is let pass."""
+
+    @field_validator("tolerances")
+    @classmethod
+    def _can_get_worse(cls, tolerances: dict[str, float]) -> dict[str, float]:
+        known = [name for name in metric_names() if lower_is_better(name) is not None]
+        for name in tolerances:
+            if name not in known:
+                raise ValueError(
+                    f"'{name}' is no metric that can be checked; {suggest(name, known)}"
+                )
+        return tolerances
+
+    @model_validator(mode="after")
+    def _has_distinct_names(self) -> Self:
+        labels = [entry.label for entry in self.scenarios]
+        for label in labels:
+            if labels.count(label) > 1:
+                raise ValueError(
+                    f"scenarios: '{label}' stands twice; give each a 'name' of its own"
+                )
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class Suite:
+    path: Path
+    file: SuiteFile
+    scenes: dict[str, Scenario]
+    """By name, each with its tracker."""
+
+    def seeded(self, name: str, seed: int) -> Scenario:
+        return self.scenes[name].model_copy(update={"seed": seed})
+
+
+def read_suite(
+    source: str | Path, *, seeds: Sequence[int] = (), overrides: Mapping[str, Any] | None = None
+) -> Suite:
+    path = locate(source, "suite")
+    data = read_toml(path) | ({"seeds": list(seeds)} if seeds else {})
+    file = validate(SuiteFile, data, source=str(source), folder=path.parent)
+    require_few_runs(len(file.scenarios) * len(file.seeds), source)
+    scenes = {}
+    for entry in file.scenarios:
+        settings = file.set | entry.set | dotted(overrides or {})
+        if "seed" in settings:
+            raise InputError(f"{source}: 'seed' cannot be set; list the seeds in 'seeds'")
+        scenes[entry.label] = load_scene(entry.scenario, settings, path)
+    return Suite(path, file, scenes)

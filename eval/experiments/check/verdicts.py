@@ -1,0 +1,148 @@
+"""Comparing a scenario's runs with its baseline."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pedtwin.eval.experiments.check.baseline import LOST_BELOW, StoredScenario, StoredTracker
+from pedtwin.eval.experiments.trials.metrics import lower_is_better
+from pedtwin.eval.statistics import Interval, mean_interval, paired_interval
+
+PASS, REGRESSION, SCENE_CHANGED, FAILED = "pass", "regression", "scene changed", "failed"
+GROSS = 4.0
+"""A mean drop of this many tolerances is real, however much the seeds disagree."""
+_LEAST_FALL = 0.05
+"""Someone who only slips across the line of being lost is not worth a look."""
+
+
+class Change(NamedTuple):
+    """One metric now, less the baseline's, paired by seed."""
+
+    metric: str
+    before: float
+    now: float
+    difference: Interval
+    tolerance: float
+    dropped: bool
+
+    def __str__(self) -> str:
+        if math.isnan(self.now) and not math.isnan(self.before):
+            return f"{self.metric} was {self.before:.3f}, and is undefined now"
+        mean, low, high, seeds = self.difference
+        interval = f"95% interval {low:+.3f} to {high:+.3f}" if seeds > 1 else "one seed"
+        return f"{self.metric} {self.before:.3f} -> {self.now:.3f} ({mean:+.3f}, {interval})"
+
+
+class Look(NamedTuple):
+    """A person and a frame that show a drop."""
+
+    seed: int
+    person: int
+    frame: int
+    what: str
+
+    def __str__(self) -> str:
+        return f"seed {self.seed}, person {self.person}, frame {self.frame}: {self.what}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    scenario: str
+    kind: str
+    cause: str
+    """What differs from the baseline's scene and tracker, or why runs failed."""
+    changes: list[Change] = field(default_factory=list)
+    newly_lost: list[Look] = field(default_factory=list)
+    farthest: list[Look] = field(default_factory=list)
+
+
+def compare(metric: str, before: list[Any], now: list[Any], tolerance: float) -> Change:
+    """A drop is real if its mean is past the tolerance and its interval leaves out zero."""
+    difference = paired_interval(now, before)
+    means = mean_interval(before).mean, mean_interval(now).mean
+    sign = 1 if lower_is_better(metric) else -1
+    drop, least = sign * difference.mean, min(sign * difference.low, sign * difference.high)
+    sure = least > 0 or difference.n == 1 or drop > GROSS * tolerance
+    vanished = math.isnan(means[1]) and not math.isnan(means[0])
+    return Change(metric, *means, difference, tolerance, vanished or (drop > tolerance and sure))
+
+
+def judge(
+    name: str,
+    before: StoredScenario,
+    now: StoredScenario,
+    values: Mapping[int, Any],
+    tolerances: Mapping[str, float],
+) -> Verdict:
+    """`values` holds the trial of each seed of `now`."""
+    changes = [
+        compare(
+            metric,
+            *([one.seeds[s].metrics[metric] for s in now.seeds] for one in (before, now)),
+            limit,
+        )
+        for metric, limit in tolerances.items()
+    ]
+    dropped = any(change.dropped for change in changes)
+    tables, filmed = _scene_differences(before, now)
+    tracker = _tracker_difference(before.tracker, now.tracker)
+    if tables or (filmed and dropped):
+        cause = f"{_scene_text(tables, filmed)}, so the scores say nothing of the tracker"
+        cause += f"; {tracker}; check the scene, then add --update"
+        return Verdict(scenario=name, kind=SCENE_CHANGED, cause=cause, changes=changes)
+    cause = f"{_scene_text(tables, filmed)}; {tracker}"
+    if not dropped:
+        return Verdict(scenario=name, kind=PASS, cause=cause, changes=changes)
+    return Verdict(
+        scenario=name,
+        kind=REGRESSION,
+        cause=cause,
+        changes=changes,
+        newly_lost=_newly_lost(before, values),
+        farthest=_farthest(values),
+    )
+
+
+def _scene_differences(before: StoredScenario, now: StoredScenario) -> tuple[list[str], list[str]]:
+    """The tables of settings that differ to some effect, and which of truth and frames do."""
+    pairs = [(before.seeds[seed].filmed, run.filmed) for seed, run in now.seeds.items()]
+    filmed = [key for key in ("truth", "frames") if any(a.get(key) != b[key] for a, b in pairs)]
+    tables = sorted({key for key, _ in before.settings.items() ^ now.settings.items()})
+    return [table for table in tables if filmed or table == "score"], filmed
+
+
+def _scene_text(tables: list[str], filmed: list[str]) -> str:
+    if tables:
+        return f"the settings of the scene differ ({', '.join(tables)})"
+    if filmed:
+        return f"the same settings gave other {' and '.join(filmed)} (another simulator or machine)"
+    return "the frames are the baseline's"
+
+
+def _tracker_difference(before: StoredTracker, now: StoredTracker) -> str:
+    if before.name != now.name:
+        return f"the tracker is {now.name}, and was {before.name}"
+    parts = [key for key in ("code", "settings") if getattr(before, key) != getattr(now, key)]
+    return f"the tracker has other {' and '.join(parts)}" if parts else "the tracker is the same"
+
+
+def _newly_lost(before: StoredScenario, values: Mapping[int, Any]) -> list[Look]:
+    """The worst followed first."""
+    lost = [
+        (share, Look(seed, person, frame, f"followed for {share:.0%} of their frames"))
+        for seed, value in values.items()
+        for person, share, frame in value["people"]
+        if share < LOST_BELOW - _LEAST_FALL and person not in before.seeds[seed].lost
+    ]
+    return [look for _, look in sorted(lost)]
+
+
+def _farthest(values: Mapping[int, Any]) -> list[Look]:
+    matches = [(seed, match) for seed, value in values.items() for match in value["farthest"]]
+    if not matches:
+        return []
+    seed, match = matches[int(np.argmax([match["distance"] for _, match in matches]))]
+    return [Look(seed, match["person"], match["frame"], f"{match['distance']:.2f} m off")]
