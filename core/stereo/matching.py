@@ -1,18 +1,22 @@
-"""Depth from rectified pairs."""
-
-import math
+"""Depth from the rectified pairs of a stereo camera."""
 
 import cv2
 import numpy as np
 
 from pedtwin.core.camera import MAX_RANGE
+from pedtwin.core.errors import InputError
 from pedtwin.core.frame import DEPTH_STEPS_PER_METRE, depth_from_steps
+from pedtwin.core.stereo.changes import ChangeFinder
 from pedtwin.core.stereo.settings import MatchingSettings
+from pedtwin.core.stereo.sgbm import SUBPIXELS, WindowMatcher, disparity_range
+from pedtwin.core.stereo.windows import Window
 
 _DEFAULTS = MatchingSettings()
 
 
 class StereoMatcher:
+    """Matches one camera's pairs, in order, seeking depths from `near` to `far` metres."""
+
     def __init__(
         self,
         *,
@@ -22,37 +26,64 @@ class StereoMatcher:
         far: float,
         settings: MatchingSettings = _DEFAULTS,
     ) -> None:
-        self._least = max(0, math.floor(focal * baseline / far) - 1)
-        self._count = 16 * math.ceil((focal * baseline / near + 2 - self._least) / 16)
-        depth = (
-            16 * focal * baseline / np.maximum(np.arange(16 * (self._least + self._count + 1)), 1)
-        )
-        depth[(depth > MAX_RANGE) | (np.arange(len(depth)) < max(1, 16 * self._least))] = 0
-        self._depths = depth_from_steps(np.rint(depth * DEPTH_STEPS_PER_METRE).astype(np.uint16))
-        area = settings.block**2
-        self._sgbm = cv2.StereoSGBM.create(
-            self._least,
-            self._count,
-            settings.block,
-            8 * area,
-            32 * area,
-            1,
-            0,
-            settings.uniqueness,
-            settings.speckle,
-            2,
-            cv2.STEREO_SGBM_MODE_SGBM_3WAY,
-        )
+        if not (0 < near < far and focal > 0 and baseline > 0):
+            raise InputError(
+                f"stereo matching: focal {focal:g}, baseline {baseline:g} and depths {near:g} to "
+                f"{far:g} m must be positive, with the near depth first; check the calibration"
+            )
+        self._focal_baseline, self._settings = focal * baseline, settings
+        self._disparities = disparity_range(focal * baseline, near, far)
+        self._camera: _Camera | None = None
 
     def depth(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        margin = self._least + self._count
-        padded = [
-            cv2.copyMakeBorder(_grey(image), 0, 0, margin, 0, cv2.BORDER_CONSTANT)
-            for image in (left, right)
-        ]
-        disparity = self._sgbm.compute(padded[0], padded[1])[:, margin:]
-        seen = disparity <= 16 * np.arange(disparity.shape[1], dtype=np.int16)
-        return np.asarray(self._depths.take(disparity * seen, mode="clip"))
+        """Metres at each pixel of the left image, 0 for none. Images are uint8, RGB or grey."""
+        left, right = _grey(left), _grey(right)
+        if left.shape != right.shape:
+            raise InputError(
+                f"stereo matching: the left image is {left.shape[1]}×{left.shape[0]} and the "
+                f"right {right.shape[1]}×{right.shape[0]}; give a pair of one size"
+            )
+        if self._camera is None or self._camera.depth.shape != left.shape:
+            self._camera = _Camera(
+                left.shape, self._focal_baseline, self._disparities, self._settings
+            )
+        self._camera.update(left, right)
+        return self._camera.depth.copy()
+
+
+class _Camera:
+    """The latest depth of each pixel, for images of one size."""
+
+    def __init__(
+        self,
+        shape: tuple[int, ...],
+        focal_baseline: float,
+        disparities: range,
+        settings: MatchingSettings,
+    ) -> None:
+        self.depth = np.zeros(shape, np.float32)
+        # No disparity is wider than the image, however near the caller asks to see.
+        least = min(disparities.start, shape[1])
+        sought = range(least, least + min(len(disparities), 16 * ((shape[1] - least) // 16 + 1)))
+        self._matcher = WindowMatcher(sought, settings)
+        self._depths = _depth_table(focal_baseline, sought.stop)
+        partial = settings.region == "changed"
+        self._changes = ChangeFinder(shape, settings.refresh) if partial else None
+
+    def update(self, left: np.ndarray, right: np.ndarray) -> None:
+        whole = [Window(0, left.shape[0], 0, left.shape[1])]
+        for window in self._changes.stale(left, right) if self._changes else whole:
+            disparity = self._matcher.match(left, right, window)
+            self.depth[window.slices] = self._depths.take(disparity)
+            if self._changes:
+                self._changes.matched(window, disparity)
+
+
+def _depth_table(focal_baseline: float, stop: int) -> np.ndarray:
+    """The depth for each disparity in SUBPIXELS, rounded as stored depth is."""
+    depth = np.r_[0, SUBPIXELS * focal_baseline / np.arange(1, SUBPIXELS * stop)]
+    depth[depth > MAX_RANGE] = 0
+    return depth_from_steps(np.rint(depth * DEPTH_STEPS_PER_METRE).astype(np.uint16))
 
 
 def _grey(image: np.ndarray) -> np.ndarray:

@@ -19,3 +19,5 @@ class MatchingSettings(Settings):
     """Percent by which the best match must beat the second best, or the pixel has no depth."""
     speckle: int = Field(100, ge=0, le=10_000)
     """Islands of disparity up to this many pixels are dropped as mismatches."""
+    refresh: int = Field(60, ge=1, le=100_000)
+    """With `changed`, the frames within which every pixel is matched again, changed or not."""
