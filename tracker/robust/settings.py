@@ -1,7 +1,32 @@
 """The `[tracker.robust]` table."""
 
+from pydantic import Field
+
+from pedtwin.core.mnl import MnlParameters
+from pedtwin.core.mnl_file import MnlSource
 from pedtwin.core.settings import Settings
 
 
 class RobustSettings(Settings):
-    """Settings of `robust`."""
+    """Settings of `robust`. Each switch turns off one part, to show what it is worth."""
+
+    particles: int = Field(600, ge=20, le=20_000)
+    """For each person."""
+    mnl: MnlSource = MnlParameters()
+    """The behaviour model: a table of parameters, or a file from `pedtwin fit mnl`."""
+    disparity_noise: float = Field(0.25, gt=0, le=5)
+    """Standard deviation of the matcher's error, in pixels."""
+    occlusion: bool = True
+    """A body part behind something nearer counts neither for nor against a particle."""
+    explaining: bool = True
+    """Pixels that another track explains give no support, so two tracks never share a person."""
+    colour: bool = True
+    """Weigh pixels by the colours remembered for the person."""
+    behaviour: bool = True
+    """Predict with the MNL model as well as with constant velocity and a random walk."""
+    walls: bool = True
+    """Rule out positions inside obstacles."""
+    least_distance: float = Field(0.32, ge=0, le=1)
+    """Metres that two people's centres stay apart; 0 turns the rule off."""
+    memory: float = Field(4.0, ge=0, le=60)
+    """Seconds for which a lost person can get their id back; 0 turns that off."""

@@ -1,0 +1,64 @@
+"""Where somebody new may be: heaps of points that no track explains."""
+
+import math
+
+import cv2
+import numpy as np
+
+from pedtwin.core.jit import kernel
+from pedtwin.tracker.robust.body import Pose
+from pedtwin.tracker.robust.scene import PLAN_CELL, Lens, Pixels, Plan, Scene, plan_cell
+
+SHORTEST = 0.95
+"""Metres. Anything lower is luggage."""
+LEAST_AREA = 0.012
+"""m² of unexplained surface above hip height, about half a head, for a heap to be looked at."""
+MOST_CANDIDATES = 400
+_REACH = 4
+"""Cells round a heap's middle in which its top is sought."""
+
+
+def candidates(scene: Scene) -> list[Pose]:
+    """A rough pose for each heap, the largest first."""
+    area = np.zeros(scene.plan.structure.shape, np.float32)
+    top = np.zeros_like(area)
+    _heap_unexplained(scene.lens, scene.pixels, scene.plan, area, top)
+    heaped = cv2.GaussianBlur(area, (7, 7), 1.6) * np.float32(2 * math.pi * 1.6**2)
+    peaks = (heaped >= cv2.dilate(heaped, np.ones((7, 7), np.uint8))) & (heaped > LEAST_AREA)
+    rows, columns = np.divmod(np.flatnonzero(peaks), peaks.shape[1])
+    poses = []
+    for k in np.argsort(-heaped[rows, columns], kind="stable")[:MOST_CANDIDATES]:
+        row, column = rows[k], columns[k]
+        near = top[
+            max(row - _REACH, 0) : row + _REACH + 1, max(column - _REACH, 0) : column + _REACH + 1
+        ]
+        # The third highest cell: the highest are often the matcher's outliers.
+        height = float(np.partition(near.ravel(), -3)[-3])
+        if height >= SHORTEST:
+            x = scene.plan.left + (column + 0.5) * PLAN_CELL
+            y = scene.plan.bottom + (row + 0.5) * PLAN_CELL
+            poses.append(_behind(scene.lens, float(x), float(y), height))
+    return poses
+
+
+def _behind(lens: Lens, x: float, y: float, height: float) -> Pose:
+    """The body whose front is at (x, y)."""
+    away = np.array([x, y, height]) - lens.position
+    away *= 0.1 / np.linalg.norm(away)
+    return Pose(x + float(away[0]), y + float(away[1]), height, 0.0, 0.0)
+
+
+@kernel
+def _heap_unexplained(
+    lens: Lens, pixels: Pixels, plan: Plan, area: np.ndarray, top: np.ndarray
+) -> None:
+    rows, columns = pixels.depth.shape
+    for row in range(rows):
+        for column in range(columns):
+            if pixels.free[row, column] and pixels.claimed[row, column] < 0.2:
+                x, y = pixels.point[row, column, 0], pixels.point[row, column, 1]
+                z = pixels.point[row, column, 2]
+                if z > 0.7:
+                    cell = plan_cell(plan, float(x), float(y))
+                    area[cell] += (pixels.depth[row, column] / lens.focal) ** 2
+                    top[cell] = max(top[cell], z)

@@ -1,0 +1,175 @@
+"""The body model: the front surface that a camera sees of it, and the points that it explains."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pedtwin.core.jit import kernel
+from pedtwin.tracker.robust.appearance import HEAD, LEGS, TRUNK
+from pedtwin.tracker.robust.scene import Lens, Pixels, pixel_ray, project
+
+REFERENCE_HEIGHT = 1.7
+# Ellipsoids of a person of that height, in metres: centre height; half sizes across, front to
+# back and upright; how far real surfaces stray from them; weight in the likelihood; colour band.
+PARTS = np.array(
+    [
+        [1.585, 0.090, 0.100, 0.120, 0.040, 2.5, HEAD],
+        [1.340, 0.230, 0.115, 0.125, 0.055, 1.2, TRUNK],
+        [1.100, 0.230, 0.130, 0.380, 0.065, 0.9, TRUNK],
+        [0.600, 0.170, 0.130, 0.400, 0.130, 0.3, LEGS],
+    ]
+)
+EDGE = 0.03
+"""Metres over which the silhouette fades: builds differ, and matching fattens edges."""
+MOST_SAMPLES = 160
+INDEPENDENT_AREA = 0.03
+"""m² of body that count as one measurement, since the errors of nearby pixels go together."""
+
+# Columns of a surface sample.
+COLUMN, ROW, DEPTH, COVER, NOISE, WEIGHT, BAND = range(7)
+
+
+class Pose(NamedTuple):
+    x: float
+    y: float
+    height: float
+    facing_x: float
+    facing_y: float
+    """Where the body faces. The shorter the vector, the less sure, and the rounder the body."""
+
+
+@kernel
+def image_box(lens: Lens, shape: tuple[int, int], pose: Pose, radius: float) -> tuple[int, ...]:
+    """Rows and columns [first, end) that hold an upright cylinder round the body."""
+    top, bottom, left, right = math.inf, -math.inf, math.inf, -math.inf
+    for z in (0.2, pose.height + 0.1):
+        column, row, depth = project(lens, pose.x, pose.y, z)
+        reach = radius * lens.focal / depth
+        top, bottom = min(top, row - reach), max(bottom, row + reach)
+        left, right = min(left, column - reach), max(right, column + reach)
+    return (
+        int(min(max(top, 0.0), shape[0])),
+        int(min(max(bottom + 1, 0.0), shape[0])),
+        int(min(max(left, 0.0), shape[1])),
+        int(min(max(right + 1, 0.0), shape[1])),
+    )
+
+
+@kernel
+def _hit(lens: Lens, pose: Pose, part: int, ray: tuple[float, float, float]) -> tuple[float, float]:
+    """How far outside a part's outline a ray passes (m, below 0 inside), and its depth there."""
+    tall = pose.height / REFERENCE_HEIGHT
+    broad = math.sqrt(tall)
+    sure = math.sqrt(pose.facing_x**2 + pose.facing_y**2)
+    cos, sin = (pose.facing_x / sure, pose.facing_y / sure) if sure > 1e-6 else (1.0, 0.0)
+    mean = (PARTS[part, 1] + PARTS[part, 2]) / 2
+    across = broad * (mean + sure * (PARTS[part, 1] - mean))
+    along = broad * (mean + sure * (PARTS[part, 2] - mean))
+    upright = tall * PARTS[part, 3]
+    # Into the frame where the part is the unit sphere.
+    dx, dy = lens.position[0] - pose.x, lens.position[1] - pose.y
+    ox, oy = (dx * cos + dy * sin) / along, (dy * cos - dx * sin) / across
+    oz = (lens.position[2] - tall * PARTS[part, 0]) / upright
+    rx, ry = (ray[0] * cos + ray[1] * sin) / along, (ray[1] * cos - ray[0] * sin) / across
+    rz = ray[2] / upright
+    square = rx * rx + ry * ry + rz * rz
+    nearest = -(ox * rx + oy * ry + oz * rz) / square
+    miss = math.sqrt(max(ox * ox + oy * oy + oz * oz - nearest * nearest * square, 0.0))
+    return (miss - 1.0) * mean * broad, nearest - math.sqrt(max(1.0 - miss * miss, 0.0) / square)
+
+
+@kernel
+def front_surface(lens: Lens, pose: Pose, out: np.ndarray) -> int:
+    """Fill rows of `out` with samples of the surface that faces the camera; returns how many."""
+    foot_column, foot_row, _ = project(lens, pose.x, pose.y, 0.2)
+    head_column, head_row, head_depth = project(lens, pose.x, pose.y, pose.height)
+    reach = 0.28 * lens.focal / head_depth
+    length = math.sqrt((foot_column - head_column) ** 2 + (foot_row - head_row) ** 2)
+    step = max(1.0, math.sqrt(1.3 * reach * (length + reach) / (0.8 * MOST_SAMPLES)))
+    left, top = min(foot_column, head_column) - reach, min(foot_row, head_row) - reach
+    count = 0
+    for i in range(int((abs(foot_row - head_row) + 2 * reach) / step) + 1):
+        for j in range(int((abs(foot_column - head_column) + 2 * reach) / step) + 1):
+            # Rows are staggered, so that samples cross an upright edge one at a time.
+            column, row = left + (j + i * 0.618 % 1.0) * step, top + i * step
+            ray = pixel_ray(lens, column, row)
+            best, best_rank, best_depth, inmost = 0, math.inf, 0.0, math.inf
+            for part in range(len(PARTS)):
+                outside, depth = _hit(lens, pose, part, ray)
+                rank = depth if outside < 0.0 else 1000.0 + outside
+                inmost = min(inmost, outside)
+                if rank < best_rank:
+                    best, best_rank, best_depth = part, rank, depth
+            cover = min(0.5 - inmost / (2 * EDGE), 0.97)
+            if cover > 0.1 and best_depth > 0.1 and count < len(out):
+                matching = lens.depth_noise * best_depth**2
+                area = (step * best_depth / lens.focal) ** 2
+                out[count, COLUMN], out[count, ROW], out[count, DEPTH] = column, row, best_depth
+                out[count, COVER], out[count, BAND] = cover, PARTS[best, 6]
+                out[count, NOISE] = math.sqrt(PARTS[best, 4] ** 2 + matching**2)
+                out[count, WEIGHT] = PARTS[best, 5] * area / INDEPENDENT_AREA
+                count += 1
+    return count
+
+
+@kernel
+def claim_of(lens: Lens, pose: Pose, x: float, y: float, z: float, depth: float) -> float:
+    """How far a point belongs to the body, with its arms and bag: from 0 to 1."""
+    below = pose.height - z
+    radius = min(max(0.11 + 1.1 * (below - 0.17), 0.11), 0.24) * math.sqrt(pose.height / 1.7)
+    aside = max(math.sqrt((x - pose.x) ** 2 + (y - pose.y) ** 2) - radius, 0.0)
+    slack = 0.05**2 + (0.7 * lens.depth_noise * depth * depth) ** 2
+    gap = (aside * aside + min(below, 0.0) ** 2) / slack
+    return 1.0 / (1.0 + gap * gap / 4) if gap < 25.0 else 0.0
+
+
+@kernel
+def add_claim(lens: Lens, pixels: Pixels, pose: Pose, amount: float) -> None:
+    """Add a body's claim on the pixels; the same call with −amount takes it back."""
+    top, bottom, left, right = image_box(lens, pixels.depth.shape, pose, 0.42)
+    for row in range(top, bottom):
+        for column in range(left, right):
+            if pixels.free[row, column]:
+                pixels.claimed[row, column] += amount * _claim_at(lens, pixels, pose, row, column)
+
+
+@kernel
+def _claim_at(lens: Lens, pixels: Pixels, pose: Pose, row: int, column: int) -> float:
+    x, y = float(pixels.point[row, column, 0]), float(pixels.point[row, column, 1])
+    z, depth = float(pixels.point[row, column, 2]), float(pixels.depth[row, column])
+    return claim_of(lens, pose, x, y, z, depth)
+
+
+@kernel
+def survey(lens: Lens, pixels: Pixels, pose: Pose, colours: np.ndarray) -> tuple[float, ...]:
+    """Look at the points near a body that no other track explains; call before adding its claim.
+
+    Adds the colours of its own points to `colours`, in m². Returns the area of those points, the
+    area of the points round it that it leaves unexplained, and the height of its top (0 if unseen).
+    """
+    top, bottom, left, right = image_box(lens, pixels.depth.shape, pose, 0.55)
+    own, stray = 0.0, 0.0
+    by_height = np.zeros(120)  # In steps of 2 cm.
+    for row in range(top, bottom):
+        for column in range(left, right):
+            if not pixels.free[row, column] or pixels.claimed[row, column] > 0.4:
+                continue
+            x, y = pixels.point[row, column, 0], pixels.point[row, column, 1]
+            z = pixels.point[row, column, 2]
+            area = (pixels.depth[row, column] / lens.focal) ** 2
+            distance = math.sqrt((x - pose.x) ** 2 + (y - pose.y) ** 2)
+            if distance < 0.17:
+                by_height[int(z / 0.02)] += area
+            if _claim_at(lens, pixels, pose, row, column) > 0.5:
+                own += area
+                band = HEAD if z > 0.86 * pose.height else TRUNK if z > 0.5 * pose.height else LEGS
+                colours[band, pixels.colour[row, column]] += area
+            elif distance < 0.55:
+                stray += area
+    above = 0.0
+    for level in range(len(by_height) - 1, -1, -1):
+        above += by_height[level]
+        if above > 0.005:
+            return own, stray, 0.02 * (level + (above - 0.005) / by_height[level])
+    return own, stray, 0.0

@@ -1,0 +1,188 @@
+"""One person's particles: predicting, weighing by what the floor allows, and resampling.
+
+A particle is a manner of moving and a Kalman filter of position and velocity. It draws only where
+the body appears, so velocity, which no frame shows, never has to be hit by chance.
+"""
+
+import math
+
+import numpy as np
+
+from pedtwin.core.frame import CONSTANT_VELOCITY, MNL, RANDOM_WALK
+from pedtwin.core.jit import kernel
+from pedtwin.core.mnl import (
+    ALTERNATIVES,
+    FEATURES,
+    SPEED_FACTORS,
+    STEP_SECONDS,
+    TURNS,
+    pick,
+    softmax,
+    step_features,
+    step_utilities,
+)
+from pedtwin.tracker.robust.scene import Plan, plan_cell
+
+# Columns of a particle. The three variances hold for x and y alike.
+X, Y, VX, VY, VAR_P, COV_PV, VAR_V, MANNER = range(8)
+
+STANDING, WANDERING, STEADY, STEERING, DARTING = range(5)
+REGIME_OF_MANNER = np.array([RANDOM_WALK, RANDOM_WALK, CONSTANT_VELOCITY, MNL, MNL])
+POSITION_NOISE = np.array([0.04, 0.27, 0.01, 0.01, 0.02])
+"""m/√s, for each manner."""
+VELOCITY_NOISE = np.array([0.3, 0.0, 0.22, 0.45, 0.1])
+"""m/s/√s."""
+SWITCH_RATES = np.array(
+    [
+        [0.0, 0.05, 0.1, 0.5, 0.02],
+        [0.05, 0.0, 0.15, 0.05, 0.15],
+        [0.05, 0.12, 0.0, 0.15, 0.12],
+        [0.2, 0.03, 0.3, 0.0, 0.03],
+        [0.02, 0.15, 0.15, 0.05, 0.0],
+    ]
+)
+"""Switches a second, from row to column."""
+FIRST_MANNERS = np.array([0.1, 0.1, 0.3, 0.4, 0.1])
+FIRST_SPEED = 1.0
+SWAY = 0.02
+"""Metres by which a body appears off its place from one frame to the next."""
+BLOCKED_LOG_ODDS = -6.0
+CROWDED_LOG_ODDS = -12.0
+_COS, _SIN = np.cos(TURNS), np.sin(TURNS)
+
+
+def first_particles(x: float, y: float, count: int, generator: np.random.Generator) -> np.ndarray:
+    particles = np.zeros((count, 8))
+    particles[:, :MANNER] = x, y, 0.0, 0.0, 0.04**2, 0.0, FIRST_SPEED**2
+    particles[:, MANNER] = generator.choice(len(FIRST_MANNERS), count, p=FIRST_MANNERS)
+    return particles
+
+
+def switch_chances(seconds: float) -> np.ndarray:
+    leaving = SWITCH_RATES.sum(axis=1)
+    stay = np.exp(-leaving * seconds)
+    return np.asarray(SWITCH_RATES * ((1 - stay) / leaving)[:, None] + np.diag(stay))
+
+
+@kernel
+def step_chances(people: np.ndarray, index: int, parameters: np.ndarray) -> np.ndarray:
+    """The MNL probabilities of one of `people`, rows of x, y, vx, vy."""
+    x, y, vx, vy = people[index, 0], people[index, 1], people[index, 2], people[index, 3]
+    features, chances = np.empty(FEATURES), np.empty(ALTERNATIVES)
+    step_features(x, y, math.sqrt(vx * vx + vy * vy), math.atan2(vy, vx), people, index, features)
+    step_utilities(features, parameters, chances)
+    softmax(chances)
+    return chances
+
+
+@kernel
+def predict(
+    particles: np.ndarray,
+    seconds: float,
+    switches: np.ndarray,
+    steps: np.ndarray,
+    uniform: np.ndarray,
+    normal: np.ndarray,
+    apparent: np.ndarray,
+) -> None:
+    """Move the particles on, and fill `apparent` with where each has the body appear."""
+    for k in range(len(particles)):
+        p = particles[k]
+        manner = pick(switches[int(p[MANNER])], uniform[k, 0])
+        p[MANNER] = manner
+        if manner == WANDERING:
+            # Its velocity is its last displacement, which the next manner may carry on with.
+            p[VX] = p[VY] = p[COV_PV] = 0.0
+            p[VAR_V] = POSITION_NOISE[manner] ** 2 / seconds
+        else:
+            cos, sin = 1.0, 0.0
+            if manner == STANDING:
+                cos = math.exp(-seconds / 0.15)
+            elif manner != STEADY:
+                step = pick(steps, uniform[k, 1])
+                # A steering walker spreads a step's change over the step; a darting one does not.
+                share = 1.0 if manner == DARTING else min(seconds / STEP_SECONDS, 1.0)
+                cos = 1.0 + share * (SPEED_FACTORS[step // 5] * _COS[step % 5] - 1.0)
+                sin = share * SPEED_FACTORS[step // 5] * _SIN[step % 5]
+            p[VX], p[VY] = cos * p[VX] - sin * p[VY], sin * p[VX] + cos * p[VY]
+            p[COV_PV] *= cos
+            p[VAR_V] = p[VAR_V] * (cos * cos + sin * sin) + VELOCITY_NOISE[manner] ** 2 * seconds
+            p[VAR_P] += POSITION_NOISE[manner] ** 2 * seconds
+        p[X] += p[VX] * seconds
+        p[Y] += p[VY] * seconds
+        p[VAR_P] += 2 * p[COV_PV] * seconds + p[VAR_V] * seconds**2
+        p[COV_PV] += p[VAR_V] * seconds
+        _draw_apparent(p, normal[k, 0], normal[k, 1], apparent[k])
+
+
+@kernel
+def _draw_apparent(p: np.ndarray, normal_x: float, normal_y: float, apparent: np.ndarray) -> None:
+    """Draw from N(position, VAR_P + SWAY²), then take the draw as a Kalman measurement."""
+    variance = p[VAR_P] + SWAY**2
+    dx, dy = normal_x * math.sqrt(variance), normal_y * math.sqrt(variance)
+    apparent[0], apparent[1] = p[X] + dx, p[Y] + dy
+    position_gain, velocity_gain = p[VAR_P] / variance, p[COV_PV] / variance
+    p[X] += position_gain * dx
+    p[Y] += position_gain * dy
+    p[VX] += velocity_gain * dx
+    p[VY] += velocity_gain * dy
+    p[VAR_V] -= velocity_gain * p[COV_PV]
+    p[COV_PV] *= 1 - position_gain
+    p[VAR_P] *= 1 - position_gain
+
+
+@kernel
+def add_floor_rules(
+    positions: np.ndarray,
+    plan: Plan,
+    walls: bool,
+    neighbours: np.ndarray,
+    least_distance: float,
+    log_weights: np.ndarray,
+) -> None:
+    """Mark down positions in an obstacle, or too near one of `neighbours` (rows of x, y)."""
+    for k in range(len(positions)):
+        x, y = positions[k, 0], positions[k, 1]
+        if walls and plan.blocked[plan_cell(plan, x, y)]:
+            log_weights[k] += BLOCKED_LOG_ODDS
+        for n in range(len(neighbours)):
+            square = (x - neighbours[n, 0]) ** 2 + (y - neighbours[n, 1]) ** 2
+            if square < least_distance**2:
+                log_weights[k] += CROWDED_LOG_ODDS * (1 - square / least_distance**2)
+
+
+@kernel
+def condense(
+    particles: np.ndarray, log_weights: np.ndarray, uniform: float, summary: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """Resample systematically; returns the new particles and the log of the mean weight.
+
+    Fills `summary` with the posterior's x, y, vx, vy, var x, cov xy, var y, and the probability of
+    each regime.
+    """
+    count = len(particles)
+    best = 0
+    for k in range(count):
+        best = k if log_weights[k] > log_weights[best] else best
+    top = log_weights[best]
+    softmax(log_weights)
+    weights = log_weights
+    summary[:] = 0.0
+    for k in range(count):
+        for column in range(4):
+            summary[column] += weights[k] * particles[k, column]
+        summary[7 + REGIME_OF_MANNER[int(particles[k, MANNER])]] += weights[k]
+    for k in range(count):
+        dx, dy = particles[k, X] - summary[X], particles[k, Y] - summary[Y]
+        summary[4] += weights[k] * (dx * dx + particles[k, VAR_P])
+        summary[5] += weights[k] * dx * dy
+        summary[6] += weights[k] * (dy * dy + particles[k, VAR_P])
+    chosen = np.empty_like(particles)
+    source, reached = 0, weights[0]
+    for k in range(count):
+        while reached < (k + uniform) / count and source < count - 1:
+            source += 1
+            reached += weights[source]
+        for column in range(particles.shape[1]):
+            chosen[k, column] = particles[source, column]
+    return chosen, top - math.log(count * weights[best])

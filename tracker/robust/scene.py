@@ -1,0 +1,219 @@
+"""The frame as the filter reads it: a thinned grid of 3-D points, and who explains each."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from pedtwin.core.camera import Calibration
+from pedtwin.core.frame import Frame
+from pedtwin.core.jit import kernel
+from pedtwin.core.site import Site
+from pedtwin.tracker.robust.appearance import COLOUR_BINS, colour_bin
+
+SAMPLE_SPACING = 0.028
+"""Metres between the pixels that are read, on a body in the middle of the measured area."""
+LOWEST, HIGHEST = 0.2, 2.25
+"""Points outside these heights are nobody's."""
+PLAN_CELL = 0.05
+STRUCTURE_MARGIN = 0.1
+SETTLE_SECONDS = 2.5
+"""What stays at one depth for this long and is nobody's is furniture."""
+
+
+class Lens(NamedTuple):
+    """The camera of the thinned grid, in the form that kernels take."""
+
+    focal: float
+    cx: float
+    cy: float
+    rotation: np.ndarray
+    position: np.ndarray
+    depth_noise: float
+    """The matcher's error in depth is this times depth², in metres."""
+
+
+class Pixels(NamedTuple):
+    depth: np.ndarray
+    point: np.ndarray
+    """(rows, columns, 3), valid where `free`."""
+    colour: np.ndarray
+    """Index of the colour bin, valid where `free`."""
+    free: np.ndarray
+    """Has depth, and is neither floor, structure nor furniture."""
+    claimed: np.ndarray
+    """How far the tracks explain it: the sum of their claims, each from 0 to 1."""
+
+
+class Plan(NamedTuple):
+    """The site on a grid of PLAN_CELL."""
+
+    left: float
+    bottom: float
+    structure: np.ndarray
+    """Points below this height belong to the station; inf where nobody is tracked."""
+    blocked: np.ndarray
+    """No body's centre can be here."""
+
+
+class Scene:
+    def __init__(
+        self, calibration: Calibration, site: Site, region: shapely.Geometry, disparity_noise: float
+    ) -> None:
+        middle = region.representative_point()
+        typical = float(np.linalg.norm(calibration.position - (middle.x, middle.y, 1.2)))
+        self._stride = max(1, round(SAMPLE_SPACING * calibration.focal / typical))
+        self.lens = Lens(
+            calibration.focal / self._stride,
+            calibration.cx / self._stride,
+            calibration.cy / self._stride,
+            np.array(calibration.rotation, dtype=float, order="C"),
+            np.array(calibration.position, dtype=float),
+            disparity_noise / (calibration.focal * calibration.baseline),
+        )
+        shape = (-(-calibration.height // self._stride), -(-calibration.width // self._stride))
+        self.pixels = Pixels(
+            np.zeros(shape, np.float32),
+            np.zeros((*shape, 3), np.float32),
+            np.zeros(shape, np.uint8),
+            np.zeros(shape, np.bool_),
+            np.zeros(shape, np.float32),
+        )
+        self.plan = _plan(site, region)
+        self.crowd_colours = np.ones(COLOUR_BINS)
+        """Counts of each colour among the free pixels of recent frames."""
+        self._furniture = np.zeros((*shape, 3), np.float32)
+
+    def read(self, frame: Frame, seconds: float) -> None:
+        self.crowd_colours *= math.exp(-seconds / 5.0)
+        colour, depth = np.ascontiguousarray(frame.colour), np.ascontiguousarray(frame.depth)
+        _read_pixels(
+            _read_only(colour),
+            _read_only(depth),
+            self._stride,
+            self.lens,
+            self.plan,
+            self._furniture,
+            self.pixels,
+            self.crowd_colours,
+        )
+
+    def learn_furniture(self, seconds: float) -> None:
+        """Call once the tracks have made their claims."""
+        _learn_furniture(self.pixels, self.lens, seconds, self._furniture)
+
+
+def _read_only(array: np.ndarray) -> np.ndarray:
+    """One array type for the kernel, whoever made the frame."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def _plan(site: Site, region: shapely.Geometry) -> Plan:
+    left, bottom, right, top = region.buffer(0.5).bounds
+    x, y = np.meshgrid(
+        np.arange(left + PLAN_CELL / 2, right, PLAN_CELL),
+        np.arange(bottom + PLAN_CELL / 2, top, PLAN_CELL),
+    )
+    structure = np.where(shapely.contains_xy(region.buffer(0.4), x, y), LOWEST, np.inf)
+    for obstacle in site.obstacles:
+        near = shapely.contains_xy(obstacle.outline.buffer(STRUCTURE_MARGIN), x, y)
+        structure[near] = np.maximum(structure[near], obstacle.height + STRUCTURE_MARGIN)
+    solid = shapely.union_all([obstacle.outline for obstacle in site.obstacles])
+    blocked = shapely.contains_xy(solid.buffer(0.08), x, y)
+    return Plan(left, bottom, structure.astype(np.float32), blocked)
+
+
+@kernel
+def plan_cell(plan: Plan, x: float, y: float) -> tuple[int, int]:
+    """Row and column of a floor point, held to the grid."""
+    rows, columns = plan.structure.shape
+    row = min(max(int((y - plan.bottom) / PLAN_CELL), 0), rows - 1)
+    return row, min(max(int((x - plan.left) / PLAN_CELL), 0), columns - 1)
+
+
+@kernel
+def project(lens: Lens, x: float, y: float, z: float) -> tuple[float, float, float]:
+    """A world point's column, row and depth."""
+    r = lens.rotation
+    dx, dy, dz = x - lens.position[0], y - lens.position[1], z - lens.position[2]
+    depth = max(r[2, 0] * dx + r[2, 1] * dy + r[2, 2] * dz, 0.05)
+    column = lens.cx + lens.focal * (r[0, 0] * dx + r[0, 1] * dy + r[0, 2] * dz) / depth
+    return (
+        column,
+        lens.cy + lens.focal * (r[1, 0] * dx + r[1, 1] * dy + r[1, 2] * dz) / depth,
+        depth,
+    )
+
+
+@kernel
+def pixel_ray(lens: Lens, column: float, row: float) -> tuple[float, float, float]:
+    """The world direction of a pixel, scaled to one metre of depth."""
+    r, a, b = lens.rotation, (column - lens.cx) / lens.focal, (row - lens.cy) / lens.focal
+    return (
+        a * r[0, 0] + b * r[1, 0] + r[2, 0],
+        a * r[0, 1] + b * r[1, 1] + r[2, 1],
+        a * r[0, 2] + b * r[1, 2] + r[2, 2],
+    )
+
+
+@kernel
+def _read_pixels(
+    colour: np.ndarray,
+    depth: np.ndarray,
+    stride: int,
+    lens: Lens,
+    plan: Plan,
+    furniture: np.ndarray,
+    pixels: Pixels,
+    crowd_colours: np.ndarray,
+) -> None:
+    rows, columns = pixels.depth.shape
+    for row in range(rows):
+        for column in range(columns):
+            v, u = row * stride, column * stride
+            d = depth[v, u] if depth[v, u] > 0.0 else 0.0
+            pixels.depth[row, column] = d
+            pixels.free[row, column] = False
+            pixels.claimed[row, column] = 0.0
+            ray_x, ray_y, ray_z = pixel_ray(lens, float(column), float(row))
+            z = lens.position[2] + d * ray_z
+            if d == 0.0 or not LOWEST < z < HIGHEST:
+                continue
+            x, y = lens.position[0] + d * ray_x, lens.position[1] + d * ray_y
+            if z < plan.structure[plan_cell(plan, x, y)]:
+                continue
+            if _same_depth(lens, d, float(furniture[row, column, 0])):
+                continue
+            pixels.free[row, column] = True
+            pixels.point[row, column, 0] = x
+            pixels.point[row, column, 1] = y
+            pixels.point[row, column, 2] = z
+            index = colour_bin(colour[v, u, 0], colour[v, u, 1], colour[v, u, 2])
+            pixels.colour[row, column] = index
+            crowd_colours[index] += 1.0
+
+
+@kernel
+def _same_depth(lens: Lens, depth: float, other: float) -> bool:
+    return abs(depth - other) < 0.05 + 1.5 * lens.depth_noise * depth * depth
+
+
+@kernel
+def _learn_furniture(pixels: Pixels, lens: Lens, seconds: float, furniture: np.ndarray) -> None:
+    """Each pixel holds the furniture's depth, a candidate for it, and how long that has held."""
+    rows, columns = pixels.depth.shape
+    for row in range(rows):
+        for column in range(columns):
+            d = float(pixels.depth[row, column])
+            if pixels.free[row, column] and pixels.claimed[row, column] < 0.3:
+                if _same_depth(lens, d, float(furniture[row, column, 1])):
+                    furniture[row, column, 2] += seconds
+                    if furniture[row, column, 2] > SETTLE_SECONDS:
+                        furniture[row, column, 0] = furniture[row, column, 1]
+                else:
+                    furniture[row, column, 1], furniture[row, column, 2] = d, 0.0
+            elif furniture[row, column, 2] > 0.0:
+                furniture[row, column, 2] -= seconds

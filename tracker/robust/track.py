@@ -1,0 +1,83 @@
+"""What is believed about one person."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pedtwin.core.frame import MOTION_MODELS, Person
+from pedtwin.tracker.robust.appearance import BANDS, COLOUR_BINS, MEMORY_SECONDS
+from pedtwin.tracker.robust.body import Pose
+
+SURE = 12.0
+"""The most belief that a track can store up, in log odds."""
+MODEL_ERROR = 0.025
+"""Metres by which a real body's centre differs from the fitted model's, in each direction."""
+WIDTH = 0.4
+
+
+@dataclass(eq=False)
+class Track:
+    particles: np.ndarray
+    summary: np.ndarray
+    """x, y, vx, vy, var x, cov xy, var y, and the probability of each regime."""
+    height: float
+    seen_at: float
+    """When a frame last showed the person clearly."""
+    last_seen: np.ndarray = field(default_factory=lambda: np.zeros(4))
+    """x, y, vx, vy at that time."""
+    id: int | None = None
+    """None until confirmed."""
+    belief: float = 0.0
+    """Log odds that somebody is there."""
+    evidence: float = 0.0
+    """The latest frame's log-likelihood ratio."""
+    facing: tuple[float, float] = (0.0, 0.0)
+    colours: np.ndarray = field(default_factory=lambda: np.zeros((BANDS, COLOUR_BINS)))
+    heights_seen: int = 0
+    claim: Pose | None = None
+    """The pose with which it now claims pixels."""
+
+    def pose(self, ahead: float = 0.0) -> Pose:
+        """Now, or `ahead` seconds on at the same velocity."""
+        x, y, vx, vy = self.summary[:4].tolist()
+        return Pose(x + ahead * vx, y + ahead * vy, self.height, *self.facing)
+
+    @property
+    def spread(self) -> float:
+        """Root mean square distance of the particles from their mean."""
+        return math.sqrt(self.summary[4] + self.summary[6])
+
+    def turn(self, seconds: float) -> None:
+        """Face the way that it walks; one who stands is slowly less sure of it."""
+        vx, vy = self.summary[2:4].tolist()
+        speed = math.hypot(vx, vy)
+        walking = min(max((speed - 0.15) / 0.35, 0.0), 1.0)
+        share = 1 - math.exp(-seconds * (0.2 + 5 * walking))
+        scale = walking / max(speed, 1e-6)
+        x, y = self.facing
+        self.facing = (x + share * (vx * scale - x), y + share * (vy * scale - y))
+
+    def remember(self, colours: np.ndarray, top: float, seconds: float) -> None:
+        """Take in a clear view. Colours come only from pixels that no other track claims."""
+        self.colours *= math.exp(-seconds / MEMORY_SECONDS)
+        self.colours += colours
+        if top > 0:
+            self.heights_seen += 1
+            # Steps are capped, so that a neighbour's head in one frame does little harm.
+            most = 0.08 + 0.5 / self.heights_seen
+            step = min(max(top - self.height, -most), most)
+            self.height += step / min(self.heights_seen, 10)
+
+    def person(self) -> Person:
+        assert self.id is not None
+        x, y, _, _, var_x, cov_xy, var_y = self.summary[:7].tolist()
+        return Person(
+            self.id,
+            x,
+            y,
+            height=self.height,
+            width=WIDTH,
+            model=MOTION_MODELS[int(self.summary[7:].argmax())],
+            covariance=(var_x + MODEL_ERROR**2, cov_xy, var_y + MODEL_ERROR**2),
+        )
