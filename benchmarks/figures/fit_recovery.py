@@ -1,0 +1,45 @@
+"""How often `fit mnl`'s 95% intervals hold the parameters that made the steps."""
+
+import numpy as np
+import pandas as pd
+
+from pedtwin.core.mnl import PARAMETER_NAMES, MnlParameters
+from pedtwin.eval.fit.estimation import estimate
+from pedtwin.eval.fit.paths import load_paths
+from pedtwin.eval.fit.steps import observed_steps
+from pedtwin.eval.fit.synthetic import simulate_steps
+
+SEEDS = range(100, 120)
+# Unlike the published values, from which the search starts.
+KNOWN = MnlParameters(
+    beta_acc=-12, lambda_acc=1.8, beta_accd=2.0, beta_dir=-0.035, beta_flow=1.2, lambda_flow=0.8,
+    beta_avoid=-0.5, lambda_avoid_angle=0.4, lambda_avoid_v=-1.8,
+    beta_int=-0.6, lambda_int_angle=0.3, lambda_int_v=-1.2,
+    beta_lv=-0.08, lambda_l=0.4, lambda_lv=0.9, beta_ldv=-0.25, lambda_ldv=-2.0,
+)  # fmt: skip
+
+
+def main() -> None:
+    values, errors, counts = [], [], []
+    for seed in SEEDS:
+        table = simulate_steps(KNOWN, people=30, ticks=400, seed=seed)
+        steps = observed_steps(load_paths(table, format=None, unit=None, fps=None))
+        found = estimate(steps)
+        values.append(found.values)
+        errors.append(found.standard_errors)
+        counts.append(len(steps))
+    covered = np.abs(values - KNOWN.to_array()) < 1.96 * np.array(errors)
+    columns = {
+        "true": KNOWN.to_array(),
+        "median estimate": np.median(values, axis=0),
+        "spread": np.std(values, axis=0, ddof=1),
+        "median error": np.nanmedian(errors, axis=0),
+        "covered": covered.mean(axis=0),
+        "not identified": np.isnan(errors).sum(axis=0),
+    }
+    print(pd.DataFrame(columns, index=PARAMETER_NAMES).round(3).to_string())
+    print(f"{np.mean(counts):.0f} steps a seed; {covered.mean():.1%} of intervals hold the truth")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,15 @@
+"""`pedtwin fit`. Each module of `pedtwin.cli.fit` registers one command on `app`."""
+
+import importlib
+import pkgutil
+
+import typer
+
+from pedtwin.cli import fit
+
+app = typer.Typer(
+    name="fit", help="Estimate a motion model from trajectories.", no_args_is_help=True
+)
+
+for _module in pkgutil.iter_modules(fit.__path__):
+    importlib.import_module(f"{fit.__name__}.{_module.name}")

@@ -1,0 +1,1 @@
+"""Estimating motion models from trajectories."""
