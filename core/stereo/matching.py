@@ -6,9 +6,10 @@ import numpy as np
 from pedtwin.core.camera import MAX_RANGE
 from pedtwin.core.errors import InputError
 from pedtwin.core.frame import DEPTH_STEPS_PER_METRE, depth_from_steps
-from pedtwin.core.stereo.changes import ChangeFinder
+from pedtwin.core.stereo.changes import CELL, ChangeFinder, shrink
+from pedtwin.core.stereo.preview import narrow
 from pedtwin.core.stereo.settings import MatchingSettings
-from pedtwin.core.stereo.sgbm import SUBPIXELS, WindowMatcher, disparity_range
+from pedtwin.core.stereo.sgbm import SUBPIXELS, disparity_range, match_window
 from pedtwin.core.stereo.windows import Window
 
 _DEFAULTS = MatchingSettings()
@@ -65,18 +66,27 @@ class _Camera:
         # No disparity is wider than the image, however near the caller asks to see.
         least = min(disparities.start, shape[1])
         sought = range(least, least + min(len(disparities), 16 * ((shape[1] - least) // 16 + 1)))
-        self._matcher = WindowMatcher(sought, settings)
+        self._sought, self._settings = sought, settings
         self._depths = _depth_table(focal_baseline, sought.stop)
-        partial = settings.region == "changed"
-        self._changes = ChangeFinder(shape, settings.refresh) if partial else None
+        self._changes = ChangeFinder(shape, settings.refresh)
 
     def update(self, left: np.ndarray, right: np.ndarray) -> None:
-        whole = [Window(0, left.shape[0], 0, left.shape[1])]
-        for window in self._changes.stale(left, right) if self._changes else whole:
-            disparity = self._matcher.match(left, right, window)
-            self.depth[window.slices] = self._depths.take(disparity)
-            if self._changes:
-                self._changes.matched(window, disparity)
+        whole = Window(0, left.shape[0], 0, left.shape[1])
+        if self._settings.region == "full":
+            self._match(left, right, whole, self._sought)
+            return
+        small = shrink(left), shrink(right)
+        for cells in self._changes.stale(*small):
+            window = cells.scaled(CELL, left.shape)
+            sought = self._sought if window == whole else narrow(*small, cells, self._sought)
+            self._changes.matched(cells, self._match(left, right, window, sought))
+
+    def _match(
+        self, left: np.ndarray, right: np.ndarray, window: Window, sought: range
+    ) -> np.ndarray:
+        disparity = match_window(left, right, window, sought, self._settings)
+        self.depth[window.slices] = self._depths.take(disparity)
+        return disparity
 
 
 def _depth_table(focal_baseline: float, stop: int) -> np.ndarray:

@@ -41,29 +41,26 @@ def create_sgbm(least: int, count: int, settings: MatchingSettings) -> cv2.Stere
     )
 
 
-class WindowMatcher:
-    def __init__(self, disparities: range, settings: MatchingSettings) -> None:
-        self._disparities, self._block = disparities, settings.block
-        self._sgbm = create_sgbm(0, len(disparities), settings)
-
-    def match(self, left: np.ndarray, right: np.ndarray, window: Window) -> np.ndarray:
-        """Disparities in a window of the left image, in SUBPIXELS; 0 where there is none."""
-        least, count = self._disparities.start, len(self._disparities)
-        outer = window.grown(_CONTEXT + self._block // 2, left.shape)
-        # SGBM leaves out its first `count` columns, so it gets that many more.
-        found = self._sgbm.compute(
-            _crop(left, outer._replace(left=outer.left - count)),
-            _crop(
-                right, outer._replace(left=outer.left - count - least, right=outer.right - least)
-            ),
-        )
-        top, start = window.top - outer.top, count + window.left - outer.left
-        found = found[top:, start:][: window.bottom - window.top, : window.right - window.left]
-        disparity = found.astype(np.int32) + SUBPIXELS * least
-        # A match must lie in the right image, and one at an end of the range is really beyond it.
-        reach = SUBPIXELS * (np.arange(window.left, window.right) - self._block // 2)
-        valid = (found > 0) & (found < SUBPIXELS * (count - 1)) & (disparity <= reach)
-        return np.asarray(disparity * valid)
+def match_window(
+    left: np.ndarray,
+    right: np.ndarray,
+    window: Window,
+    sought: range,
+    settings: MatchingSettings,
+) -> np.ndarray:
+    """Disparities in a window of the left image, in SUBPIXELS; 0 where there is none."""
+    least, count, half = sought.start, len(sought), settings.block // 2
+    outer = window.grown(_CONTEXT + half, left.shape)
+    # SGBM leaves out its first `count` columns, so it gets that many more.
+    wider = outer._replace(left=outer.left - count)
+    shifted = wider._replace(left=wider.left - least, right=wider.right - least)
+    found = create_sgbm(0, count, settings).compute(_crop(left, wider), _crop(right, shifted))
+    found = found[window.within(wider).slices]
+    disparity = found.astype(np.int32) + SUBPIXELS * least
+    # A match must lie in the right image, and one at an end of the range is really beyond it.
+    reach = SUBPIXELS * (np.arange(window.left, window.right, dtype=np.int32) - half)
+    valid = (found > 0) & (found < SUBPIXELS * (count - 1)) & (disparity <= reach)
+    return np.asarray(disparity * valid)
 
 
 def _crop(image: np.ndarray, window: Window) -> np.ndarray:

@@ -27,6 +27,11 @@ class Window(NamedTuple):
         """On a grid `factor` times finer, clipped to its `shape`."""
         return Window(*(factor * side for side in self)).grown(0, shape)
 
+    def within(self, outer: "Window") -> "Window":
+        """Counted from the corner of another window."""
+        top, _, left, _ = outer
+        return Window(self.top - top, self.bottom - top, self.left - left, self.right - left)
+
     def grown(self, margin: int, shape: tuple[int, ...]) -> "Window":
         return Window(
             max(self.top - margin, 0),

@@ -18,3 +18,12 @@ def depth_range(calibration: Calibration) -> tuple[float, float]:
     near = max(height - _TALLEST, _CLEARANCE) / descent.max()
     far = height / max(descent.min(), height / MAX_RANGE)
     return float(np.minimum(near, 0.9 * far)), float(far)
+
+
+def floor_disparity(calibration: Calibration) -> np.ndarray:
+    """(height, width) float32: the disparity of a bare floor in pixels, 0 above the horizon."""
+    c = calibration
+    across = (np.arange(c.width) - c.cx) * c.rotation[0, 2]
+    down = (np.arange(c.height) - c.cy) * c.rotation[1, 2] + c.focal * c.rotation[2, 2]
+    rise = across.astype(np.float32) + down.astype(np.float32)[:, None]
+    return np.asarray(np.maximum(-rise * np.float32(c.baseline / c.position[2]), 0))

@@ -1,8 +1,57 @@
 """The `[sensor]` table."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from pedtwin.core.settings import Settings
+from pedtwin.core.stereo.settings import MatchingSettings
+
+Angle = Annotated[float, Field(ge=-5, le=5)]
+Shift = Annotated[float, Field(ge=-0.2, le=0.2)]
+Light = Annotated[float, Field(ge=0.001, le=100)]
+
+
+class LensSettings(Settings):
+    """What rectification has to undo. Defaults are the published rig's, at any image size."""
+
+    k1: float = Field(0.0194, ge=-0.15, le=0.5)
+    """Radial distortion: a point seen at radius r belongs at r·(1 + k1·r² + k2·r⁴), with r = 1 at
+    half the image's diagonal. Positive is barrel distortion."""
+    k2: float = Field(-0.0065, ge=-0.05, le=0.2)
+    """The second term of radial distortion."""
+    right_shift: tuple[Shift, Shift] = (0.0218, 0.0235)
+    """The right principal point less the left one, as shares of the image's width and height."""
+
+
+class LightChange(Settings):
+    """A sudden change of light, which lasts until the next."""
+
+    at: float = Field(ge=0)
+    """Seconds."""
+    factor: Light
+    """The light from then on, as a multiple of `sensor.light`."""
+
+
+class ModelledSettings(Settings):
+    """The errors of `modelled` depth. Defaults are fitted to `matched` depth on `gates`."""
+
+    noise: float = Field(0.3, ge=0, le=10)
+    """Standard deviation of disparity on people, in pixels."""
+    floor_noise: float = Field(0.19, ge=0, le=10)
+    """The same on the floor and the fixed structure."""
+    grain: float = Field(2.5, ge=0.3, le=20)
+    """The size of patches of error: σ of the Gaussian that smooths it, in pixels."""
+    fatten_left: float = Field(4.0, ge=0, le=30)
+    """Mean pixels by which a near surface spreads over the farther one on its left."""
+    fatten_right: float = Field(1.5, ge=0, le=30)
+    """The same on its right."""
+    holes: float = Field(0.015, ge=0, le=0.5)
+    """Share of the pixels on people that lose their depth, beside those that are occluded."""
+    outliers: float = Field(0.02, ge=0, le=0.5)
+    """Share of the pixels on people that are mismatched."""
+    outlier_size: float = Field(0.04, ge=0, le=1)
+    """A mismatch's typical error, as a share of the true disparity."""
 
 
 class SensorSettings(Settings):
@@ -10,3 +59,24 @@ class SensorSettings(Settings):
 
     depth: Literal["matched", "modelled", "exact"] = "matched"
     """Real stereo matching, true depth with modelled errors, or true depth."""
+    noise: float = Field(2.0, ge=0, le=60)
+    """Standard deviation of each colour channel of each pixel, in levels out of 255."""
+    light: Light = 1.0
+    """Light as a multiple of what the cameras are exposed for. 0.05 is low light: a dark image
+    under the same noise."""
+    light_changes: tuple[LightChange, ...] = Field((), max_length=1000)
+    """Sudden changes of light."""
+    flicker: float = Field(0.0, ge=0, le=0.9)
+    """Amplitude of the lamps' flicker, as a share of the light. Both cameras catch it alike."""
+    right_exposure: Light = 1.0
+    """The right camera's exposure as a multiple of the left one's."""
+    motion_blur: float = Field(0.0, ge=0, le=0.25)
+    """Seconds that the shutter stays open, over which people are smeared."""
+    calibration_error: tuple[Angle, Angle, Angle] = (0.0, 0.0, 0.0)
+    """Degrees by which the right camera has turned since calibration: down, to the right, and
+    about its axis. The first misaligns the rows; the second biases depth."""
+    dropped_frames: float = Field(0.0, ge=0, le=0.95)
+    """The chance that a frame never arrives."""
+    lens: LensSettings = LensSettings()
+    matching: MatchingSettings = MatchingSettings()
+    modelled: ModelledSettings = ModelledSettings()

@@ -1,0 +1,135 @@
+"""`modelled` depth: the true depth of the left view, with the errors that matching would make."""
+
+import math
+
+import cv2
+import numpy as np
+from scipy.special import ndtri
+
+from pedtwin.core.camera import MAX_RANGE, Calibration
+from pedtwin.core.frame import DEPTH_STEPS_PER_METRE
+from pedtwin.core.jit import fast_kernel
+from pedtwin.sim.sensor.settings import ModelledSettings
+
+EDGE = 1.0
+"""Pixels of disparity between neighbours that make an edge and not a slope."""
+
+_BANK_ROWS, _SPARE_COLUMNS = 256, 1024
+_RAGGED = 0.4
+"""How much the width of a fattened edge varies, as a share of its mean."""
+
+
+class DepthModel:
+    def __init__(
+        self, camera: Calibration, settings: ModelledSettings, random: np.random.Generator
+    ) -> None:
+        self._focal_baseline = np.float32(camera.focal * camera.baseline)
+        self._bank = _smooth_normals(
+            (_BANK_ROWS, camera.width + _SPARE_COLUMNS), settings.grain, random
+        )
+        s = settings
+        self._edges = np.array([s.fatten_left, s.fatten_right], np.float32)
+        # One field decides both faults: holes lie in its lowest parts, outliers in its highest.
+        limits = np.clip([ndtri(s.holes), ndtri(1 - s.outliers)], -99, 99)
+        self._errors = np.array([s.noise, s.floor_noise, *limits, s.outlier_size], np.float32)
+
+    def steps(
+        self, depth: np.ndarray, person: np.ndarray, random: np.random.Generator
+    ) -> np.ndarray:
+        """Stored uint16 depth for a view's true depth and person ids."""
+        rows = np.arange(len(depth))
+        places = np.empty((len(depth), 2, 2), np.int64)
+        for field in range(2):
+            lap, places[:, field, 0] = np.divmod(rows + random.integers(_BANK_ROWS), _BANK_ROWS)
+            places[:, field, 1] = random.integers(_SPARE_COLUMNS, size=lap[-1] + 1)[lap]
+        out = np.empty(depth.shape, np.uint16)
+        _model_rows(
+            depth, person, self._focal_baseline, self._edges, self._errors, self._bank, places, out
+        )
+        return out
+
+
+def _smooth_normals(
+    shape: tuple[int, int], grain: float, random: np.random.Generator
+) -> np.ndarray:
+    """A field of N(0, 1) whose correlation over r pixels is exp(−r²/(4·grain²))."""
+    margin = math.ceil(4 * grain)
+    white = random.standard_normal([side + 2 * margin for side in shape], np.float32)
+    field = cv2.GaussianBlur(white, (0, 0), grain)[margin:-margin, margin:-margin]
+    return np.asarray((field - field.mean()) / field.std(), np.float32)
+
+
+@fast_kernel
+def _model_rows(
+    depth: np.ndarray,
+    person: np.ndarray,
+    focal_baseline: np.float32,
+    edges: np.ndarray,
+    errors: np.ndarray,
+    bank: np.ndarray,
+    places: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Disparity = focal · baseline / depth, in pixels, gets its edges and errors row by row."""
+    height, width = depth.shape
+    true, seen = np.empty(width, np.float32), np.empty(width, np.float32)
+    for y in range(height):
+        row = depth[y]
+        for x in range(width):
+            true[x] = seen[x] = focal_baseline / row[x] if row[x] > 0 else np.float32(0)
+        noise = bank[places[y, 0, 0], places[y, 0, 1] :]
+        chance = bank[places[y, 1, 0], places[y, 1, 1] :]
+        _spoil_edges(true, edges, chance, seen)
+        _add_errors(seen, person[y], errors, noise, chance)
+        _store(seen, focal_baseline, out[y])
+
+
+@fast_kernel
+def _spoil_edges(true: np.ndarray, edges: np.ndarray, chance: np.ndarray, seen: np.ndarray) -> None:
+    """Fatten near surfaces, and blank what they hide from the right camera.
+
+    Left of a step up by d pixels of disparity, d pixels are hidden. Matching gives the nearest
+    few of them the near surface's disparity, and the rest none.
+    """
+    width = len(true)
+    lefts, rights = true[:-1], true[1:]
+    for x in range(width - 1):
+        step = rights[x] - lefts[x]
+        if abs(step) < np.float32(EDGE):
+            continue
+        spread = max(1 + _RAGGED * chance[x], 0.0)
+        if step > 0:
+            near, fattened = rights[x], int(edges[0] * spread + 0.5)
+            for k in range(min(max(int(step + 0.5), fattened), x + 1)):
+                if true[x - k] < near - EDGE:
+                    seen[x - k] = near if k < fattened else 0
+        else:
+            near, fattened = lefts[x], int(edges[1] * spread + 0.5)
+            for k in range(x + 1, min(x + 1 + fattened, width)):
+                if true[k] < near - EDGE:
+                    seen[k] = near
+
+
+@fast_kernel
+def _add_errors(
+    seen: np.ndarray, person: np.ndarray, errors: np.ndarray, noise: np.ndarray, chance: np.ndarray
+) -> None:
+    """d += σ·n pixels. On people, some patches are holes, and some take d·(1 + size·(n − 1))."""
+    on_people, on_floor, hole_below, outlier_above = errors[0], errors[1], errors[2], errors[3]
+    size, zero, one = errors[4], np.float32(0), np.float32(1)
+    for x in range(len(seen)):
+        d, body, n, c = seen[x], person[x] != 0, noise[x], chance[x]
+        error = (on_people if body else on_floor) * n
+        error += d * size * (n - one) if body & (c > outlier_above) else zero
+        # Nor is there a match for a point that lies left of the right camera's image.
+        lost = (d <= zero) | (d > np.float32(np.int32(x))) | (body & (c < hole_below))
+        seen[x] = zero if lost else d + error
+
+
+@fast_kernel
+def _store(seen: np.ndarray, focal_baseline: np.float32, out: np.ndarray) -> None:
+    """steps = focal · baseline / disparity in DEPTH_STEPS_PER_METRE; 0 beyond MAX_RANGE."""
+    least = focal_baseline / np.float32(MAX_RANGE)
+    scale = focal_baseline * np.float32(DEPTH_STEPS_PER_METRE)
+    for x in range(len(seen)):
+        out[x] = np.int32(scale / seen[x] + np.float32(0.5) if seen[x] > least else np.float32(0))
