@@ -34,6 +34,8 @@ class KalmanSettings(Settings):
     """Metres from the surface that the camera sees to the body's axis."""
     position_noise: float = Field(0.06, gt=0, le=5)
     """σ of a peak's position, in metres."""
+    clear_surface: float = Field(0.1, gt=0, le=5)
+    """m² of visible surface below which a peak's variance grows in inverse proportion."""
     acceleration_noise: float = Field(0.6, gt=0, le=50)
     """σ of the change in velocity over one second, in m/s."""
     first_speed: float = Field(1.0, gt=0, le=10)
@@ -42,6 +44,8 @@ class KalmanSettings(Settings):
     """Standard deviations from its prediction within which a track may take a peak."""
     reach: float = Field(0.8, gt=0, le=20)
     """Metres that the gate never exceeds, beyond one step's walk."""
+    miss_cost: float = Field(4.0, ge=-20, le=1000)
+    """The cost of leaving a track unmatched, against d² / 2σ² + log σ² for a match."""
     confirm: float = Field(0.25, ge=0, le=60)
     """Seconds for which a new track must be seen before it is reported."""
     coast: float = Field(0.6, ge=0, le=60)

@@ -83,8 +83,8 @@ class ObservationSettings(Settings):
 
     model: str = PUBLISHED_MODEL
     """One of the 18 candidates, your own as `module:Class`, or a product such as "a*b"."""
-    points: int = Field(400, ge=0, le=1_000_000)
-    """About how many pixels are read round each person. 0 reads every pixel, as published."""
+    points: int = Field(128, ge=0, le=1_000_000)
+    """About how many pixels are read on each body. 0 reads every pixel, as published."""
     colour_bins: int = Field(256, ge=2, le=256)
     """Bins of each colour histogram when every pixel is read."""
     sampled_colour_bins: int = Field(32, ge=2, le=256)

@@ -1,0 +1,156 @@
+"""The published tracker: follow everybody, end those who left, extract and confirm newcomers."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from pedtwin.core.camera import Calibration
+from pedtwin.core.frame import MOTION_MODELS, RANDOM_WALK, Frame, Person
+from pedtwin.core.site import Site
+from pedtwin.core.streams import random_stream
+from pedtwin.tracker.published.background import Background
+from pedtwin.tracker.published.extraction import Candidate, Extractor, draw_prior, newcomer_weights
+from pedtwin.tracker.published.filter import Estimate, ParticleFilter
+from pedtwin.tracker.published.observation.models import colour_bins, make_observation_model
+from pedtwin.tracker.published.observation.patch import SMALLEST_SIZE, Patch, Sampler
+from pedtwin.tracker.published.resampling import even_out, systematic
+from pedtwin.tracker.published.settings import PublishedSettings
+from pedtwin.tracker.published.switching import ZoneMap
+from pedtwin.tracker.vision.plan_view import strongest_apart
+
+_BACKGROUND_THINNING = 3
+"""On sampled points, the background's pixels are this many times as far apart as the plan's."""
+
+
+@dataclass(eq=False)
+class Track:
+    filter: ParticleFilter
+    estimate: Estimate
+    memory: Patch
+    """The last points that were seen round it, with the parents as its bodies."""
+    chance: float
+    """P of the candidate that it began as."""
+    id: int | None = None
+    """None until it is confirmed."""
+
+    def person(self, number: int) -> Person:
+        x, y, centre, width, depth, height = self.estimate.mean.tolist()
+        return Person(
+            number,
+            x,
+            y,
+            height=max(centre + height / 2, SMALLEST_SIZE),
+            width=max((width + depth) / 2, SMALLEST_SIZE),
+            model=MOTION_MODELS[self.estimate.model],
+            covariance=self.estimate.covariance,
+        )
+
+
+class PublishedTracker:
+    """`system` is "random-walk", "constant-velocity", "mnl" or "adaptive"."""
+
+    def __init__(self, settings: PublishedSettings, *, system: str, seed: int) -> None:
+        self._settings, self._system, self._seed = settings, system, seed
+        self._model = make_observation_model(settings.observation.model, settings.observation)
+        body = settings.body
+        self._first_walk = np.array([body.first_centre_sigma, *[body.first_size_sigma] * 3])
+        self._later_walk = np.array([body.centre_sigma, *[body.size_sigma] * 3])
+
+    def start(self, calibration: Calibration, site: Site) -> None:
+        settings, points = self._settings, self._settings.observation.points
+        self._sampler = Sampler(calibration, points)
+        self._extractor = Extractor(calibration, site, settings.extraction, sampled=points > 0)
+        stride = _BACKGROUND_THINNING * self._extractor.stride if points else 1
+        self._background = Background(calibration, settings.background, stride)
+        self._zones = ZoneMap(settings.switching, site.gates)
+        self._interval = 1 / calibration.fps
+        self._tracks: list[Track] = []
+        self._proposed = self._confirmed = 0
+        self._time: float | None = None
+        self._opened: float | None = None
+
+    def update(self, frame: Frame) -> list[Person]:
+        seconds = self._interval if self._time is None else frame.time - self._time
+        seconds, self._time = seconds if seconds > 0 else self._interval, frame.time
+        extraction = self._settings.extraction
+        if extraction.posterior_step:
+            self._background.learn(frame, seconds)
+        self._follow_all(frame, seconds)
+        self._tracks = [t for t in self._tracks if _is_in(self._extractor.observed, t)]
+        self._extract(frame)
+        if extraction.posterior_step:
+            self._merge()
+        for track in self._tracks:
+            if track.id is None and not _is_in(self._extractor.region, track):
+                track.id = self._confirmed = self._confirmed + 1
+        return [track.person(track.id) for track in self._tracks if track.id is not None]
+
+    def _follow_all(self, frame: Frame, seconds: float) -> None:
+        """Everybody reacts to where the others were, so the order of tracks does not matter."""
+        crowd = np.array([(*t.estimate.mean[:2], *t.estimate.velocity) for t in self._tracks])
+        for row, track in enumerate(self._tracks):
+            others = np.concatenate([crowd[:row], crowd[row + 1 :]])
+            walk = self._later_walk if track.filter.has_velocity else self._first_walk
+            bodies = track.filter.predict(seconds, others, walk)
+            now = self._sampler.patch(frame, bodies, track.filter.parent)
+            track.estimate = track.filter.update(self._model.likelihood(now, track.memory))
+            if len(now.xyz):
+                track.memory = replace(now, bodies=track.filter.states)
+
+    def _extract(self, frame: Frame) -> None:
+        if self._opened is None:
+            if not frame.depth.any():
+                return
+            self._opened = frame.time
+        anywhere = frame.time - self._opened < self._settings.extraction.opening
+        for candidate in self._extractor.candidates(
+            frame, _places(self._tracks), anywhere=anywhere
+        ):
+            track = self._begin(frame, candidate)
+            if _is_in(self._extractor.observed, track):
+                self._tracks.append(track)
+
+    def _begin(self, frame: Frame, candidate: Candidate) -> Track:
+        settings, observation = self._settings, self._settings.observation
+        self._proposed += 1
+        random = random_stream(self._seed, "tracker", self._proposed)
+        bodies = draw_prior(
+            candidate, settings.body, settings.parents * settings.successors, random
+        )
+        patch = self._sampler.patch(frame, bodies)
+        weights = np.ones(len(bodies))
+        if settings.extraction.posterior_step:
+            bins, limit = colour_bins(observation), observation.range_limit
+            weights = newcomer_weights(patch, self._background, bins, limit)
+        even_out(weights)
+        mean = (weights[:, None] * bodies).sum(axis=0)
+        dx, dy = (bodies - mean)[:, :2].T
+        var_x, cov_xy, var_y = (float((weights * p).sum()) for p in (dx * dx, dx * dy, dy * dy))
+        parents = bodies[systematic(weights, settings.parents, settings.resampling_offset)]
+        particle_filter = ParticleFilter(
+            parents,
+            settings,
+            system=self._system,
+            random=random,
+            learn=self._system == "adaptive" and settings.learning.enabled,
+            zones=self._zones,
+        )
+        estimate = Estimate(mean, np.zeros(2), (var_x, cov_xy, var_y), RANDOM_WALK, 0.0, False)
+        return Track(particle_filter, estimate, replace(patch, bodies=parents), candidate.chance)
+
+    def _merge(self) -> None:
+        """Of candidates that meet, the one with the higher P stays; a person beats them all."""
+        people = [track for track in self._tracks if track.id is not None]
+        candidates = sorted((t for t in self._tracks if t.id is None), key=lambda t: -t.chance)
+        separation = self._settings.extraction.separation
+        kept = strongest_apart(_places(candidates), separation, _places(people))
+        self._tracks = people + [candidates[row] for row in kept]
+
+
+def _places(tracks: list[Track]) -> np.ndarray:
+    return np.array([track.estimate.mean[:2] for track in tracks]).reshape(-1, 2)
+
+
+def _is_in(floor: shapely.Geometry, track: Track) -> bool:
+    return bool(shapely.contains_xy(floor, track.estimate.mean[0], track.estimate.mean[1]))
