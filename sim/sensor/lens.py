@@ -13,7 +13,7 @@ import numpy as np
 from pedtwin.core.camera import Calibration
 from pedtwin.sim.sensor.settings import LensSettings
 
-WEIGHT_STEPS = 512
+WEIGHT_STEPS = 64
 """A stored blur weight is a whole number of these parts of 1."""
 
 

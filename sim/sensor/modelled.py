@@ -86,28 +86,38 @@ def _model_rows(
 
 @fast_kernel
 def _spoil_edges(true: np.ndarray, edges: np.ndarray, chance: np.ndarray, seen: np.ndarray) -> None:
-    """Fatten near surfaces, and blank what they hide from the right camera.
+    """Spoil each step of EDGE or more. They are rare, so eight pixels are passed over at once."""
+    words = np.zeros(len(true) // 8 + 1, np.uint64)
+    flags, rights = words.view(np.uint8), true[1:]
+    for x in range(len(rights)):
+        flags[x] = abs(rights[x] - true[x]) >= np.float32(EDGE)
+    for word in range(len(words)):
+        if words[word]:
+            for x in range(8 * word, 8 * word + 8):
+                if flags[x]:
+                    _spoil_edge(true, x, edges, max(1 + _RAGGED * chance[x], 0.0), seen)
+
+
+@fast_kernel
+def _spoil_edge(
+    true: np.ndarray, x: int, edges: np.ndarray, spread: float, seen: np.ndarray
+) -> None:
+    """Fatten the nearer side of the step after `x`, and blank what it hides from the right camera.
 
     Left of a step up by d pixels of disparity, d pixels are hidden. Matching gives the nearest
     few of them the near surface's disparity, and the rest none.
     """
-    width = len(true)
-    lefts, rights = true[:-1], true[1:]
-    for x in range(width - 1):
-        step = rights[x] - lefts[x]
-        if abs(step) < np.float32(EDGE):
-            continue
-        spread = max(1 + _RAGGED * chance[x], 0.0)
-        if step > 0:
-            near, fattened = rights[x], int(edges[0] * spread + 0.5)
-            for k in range(min(max(int(step + 0.5), fattened), x + 1)):
-                if true[x - k] < near - EDGE:
-                    seen[x - k] = near if k < fattened else 0
-        else:
-            near, fattened = lefts[x], int(edges[1] * spread + 0.5)
-            for k in range(x + 1, min(x + 1 + fattened, width)):
-                if true[k] < near - EDGE:
-                    seen[k] = near
+    step = true[x + 1] - true[x]
+    if step > 0:
+        near, fattened = true[x + 1], int(edges[0] * spread + 0.5)
+        for k in range(min(max(int(step + 0.5), fattened), x + 1)):
+            if true[x - k] < near - EDGE:
+                seen[x - k] = near if k < fattened else 0
+    else:
+        near, fattened = true[x], int(edges[1] * spread + 0.5)
+        for k in range(x + 1, min(x + 1 + fattened, len(true))):
+            if true[k] < near - EDGE:
+                seen[k] = near
 
 
 @fast_kernel
