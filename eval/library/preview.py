@@ -94,7 +94,7 @@ def _draw_plan(axes: Axes, scenario: Scenario, state: CrowdState) -> None:
     seen = camera.footprint()
     plot_shape(axes, seen, facecolor=_CAMERA, edgecolor=_CAMERA, alpha=0.18, zorder=0.5)
     plot_shape(axes, furniture_footprint(scenario), facecolor=_FURNITURE, edgecolor="none")
-    axes.scatter(*state.position.T, s=9, color=_PEOPLE, zorder=3)
+    axes.scatter(state.position[:, 0], state.position[:, 1], s=9, color=_PEOPLE, zorder=3)
     axes.plot(*camera.position[:2], "D", color=_CAMERA, zorder=4)
     shown = [floor, shapely.Point(camera.position[:2]), seen.intersection(floor.buffer(5))]
     left, bottom, right, top = shapely.total_bounds(shown)

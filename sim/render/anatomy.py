@@ -99,7 +99,7 @@ def _part(bone: int, y: float, sides: int, rings: Rings) -> Part:
     normals = np.zeros(shape.vertices.shape)
     np.add.at(normals, shape.faces, shape.triangles_cross[:, None, :])
     vertices, faces = np.array(shape.vertices), np.array(shape.faces, np.int32)
-    return Part(vertices, trimesh.util.unitize(normals), faces, box_mapping(shape), bone)
+    return Part(vertices, trimesh.util.unitize(normals), faces, box_mapping(vertices[faces]), bone)
 
 
 def _tube(y: float, sides: int, rings: Rings) -> trimesh.Trimesh:

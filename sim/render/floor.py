@@ -12,7 +12,7 @@ from pedtwin.core.camera import Calibration
 from pedtwin.core.shapes import geometry, polygons
 from pedtwin.core.streams import random_stream
 from pedtwin.sim.render.mesh import TO_LIGHT, Mesh, separate_faces
-from pedtwin.sim.render.station import flat_triangles
+from pedtwin.sim.render.station import at_height, flat_triangles
 from pedtwin.sim.render.textures import MEAN_TEXEL, to_texels
 from pedtwin.sim.scenario import Scenario
 
@@ -68,9 +68,8 @@ def ground_meshes(
     ):
         for polygon in polygons(shape):
             flat = flat_triangles(polygon)
-            triangles = np.pad(flat, ((0, 0), (0, 0), (0, 1)))
             uv = (flat - patch.corner) / patch.size
-            yield separate_faces(triangles, np.divide(colour, MEAN_TEXEL), uv, texture)
+            yield separate_faces(at_height(flat, 0.0), np.divide(colour, MEAN_TEXEL), uv, texture)
 
 
 def ground_texture(scenario: Scenario, patch: Patch, solids: Mesh) -> np.ndarray:
@@ -94,7 +93,7 @@ def _tiles(random: np.random.Generator, patch: Patch) -> np.ndarray:
         indices.append(np.floor((edges[:-1] + step / 2) / TILE).astype(int))
         joint_so_far = edges // TILE * JOINT + np.minimum(edges % TILE, JOINT)
         joints.append((1 - 0.38 * np.diff(joint_so_far) / step).astype(np.float32))
-    tiles = shades.take(indices[1], axis=0, mode="wrap").take(indices[0], axis=1, mode="wrap")
+    tiles = _wrapped(_wrapped(shades, indices[1], 0), indices[0], 1)
     return np.asarray(tiles * joints[0] * joints[1][:, None])
 
 
@@ -103,11 +102,16 @@ def _spread(lattice: np.ndarray, size: float, patch: Patch) -> np.ndarray:
     for axis in (0, 1):
         places = patch.corner[axis] + patch.step[axis] * (np.arange(patch.texels[axis]) + 0.5)
         before, past = np.divmod(places / size, 1)
-        low, high = (lattice.take(before.astype(int) + k, 1 - axis, mode="wrap") for k in (0, 1))
+        low, high = (_wrapped(lattice, before.astype(int) + k, 1 - axis) for k in (0, 1))
         high -= low
         high *= np.expand_dims(past * past * (3 - 2 * past), axis).astype(np.float32)
         lattice = np.add(low, high, out=low)
     return lattice
+
+
+def _wrapped(table: np.ndarray, indices: np.ndarray, axis: int) -> np.ndarray:
+    """The tables' sides are primes, so that the layers never repeat together."""
+    return table.take(indices % table.shape[axis], axis)
 
 
 def _daylight(patch: Patch, solids: Mesh) -> np.ndarray:
@@ -119,9 +123,9 @@ def _daylight(patch: Patch, solids: Mesh) -> np.ndarray:
         thrown = triangles[..., :2] - np.maximum(triangles[..., 2:], 0) * slant
         corners = (thrown - patch.corner) * cells / patch.size - 0.5
         near = (corners.max(axis=1) > 0).all(axis=1) & (corners.min(axis=1) < cells).all(axis=1)
-        shadow = np.zeros(light.shape, np.uint8)
+        shadow = np.zeros_like(light)
         for triangle in np.rint(corners[near] * 8).astype(np.int32):
             cv2.fillConvexPoly(shadow, triangle, (1,), shift=3)
         across, down = blur * cells / patch.size
-        light *= 1 - darkness * cv2.GaussianBlur(np.float32(shadow), (0, 0), across, sigmaY=down)
+        light *= 1 - darkness * cv2.GaussianBlur(shadow, (0, 0), across, sigmaY=down)
     return cv2.resize(light, patch.texels, interpolation=cv2.INTER_LINEAR)

@@ -39,9 +39,8 @@ class Piece(NamedTuple):
 def furniture_meshes(scenario: Scenario) -> Iterator[Mesh]:
     """Faces are drawn from both sides, since files are often open or wound inside out."""
     for piece in _pieces(scenario):
-        vertices = np.concatenate([piece.triangles, piece.triangles[:, ::-1]]).reshape(-1, 3)
-        shape = trimesh.Trimesh(vertices, np.arange(len(vertices)).reshape(-1, 3), process=False)
-        yield lit_solid(shape, np.tile(piece.colours, (2, 1)), METAL)
+        both_sides = np.concatenate([piece.triangles, piece.triangles[:, ::-1]])
+        yield lit_solid(both_sides, np.tile(piece.colours, (2, 1)), METAL)
 
 
 def furniture_footprint(scenario: Scenario) -> shapely.Geometry:

@@ -26,6 +26,7 @@ _BYTES = np.array([0, 8, 16])
 class PyrenderRenderer:
     def __init__(self, stage: Stage) -> None:
         self._stage, camera = stage, stage.left
+        self._origin = camera.position  # GL's float32 cannot hold map coordinates.
         self._gl, self._context = _open_context(camera.width, camera.height)
         self._scene = self._gl.Scene(bg_color=[BACKDROP / 255] * 3 + [1.0])
         # GL puts pixel centres at halves.
@@ -56,7 +57,7 @@ class PyrenderRenderer:
 
     def _view(self, camera: Calibration, cast: Cast, bodies: dict[Any, int]) -> View:
         pose = np.eye(4)
-        pose[:3, :3], pose[:3, 3] = camera.rotation.T @ _TO_GL_AXES, camera.position
+        pose[:3, :3], pose[:3, 3] = camera.rotation.T @ _TO_GL_AXES, camera.position - self._origin
         self._scene.set_pose(self._eye, pose)
         depth, person = self._depth_and_ids(bodies)
         colour = np.array(self._context.render(self._scene, self._gl.RenderFlags.FLAT)[0])
@@ -89,7 +90,7 @@ class PyrenderRenderer:
             corners = mesh.faces[chosen].ravel()
             primitives.append(
                 self._gl.Primitive(
-                    mesh.vertices[corners],
+                    mesh.vertices[corners] - self._origin,
                     texcoord_0=mesh.uv[chosen].reshape(-1, 2),
                     color_0=mesh.tint[corners],
                     material=self._materials[texture],
@@ -99,10 +100,9 @@ class PyrenderRenderer:
 
     def _bodies(self, mesh: Mesh) -> dict[int, Any]:
         """A bare mesh for each id, since pyrender labels whole nodes."""
+        vertices, primitive = mesh.vertices - self._origin, self._gl.Primitive
         return {
-            person: self._gl.Mesh(
-                [self._gl.Primitive(mesh.vertices[mesh.faces[mesh.person == person].ravel()])]
-            )
+            person: self._gl.Mesh([primitive(vertices[mesh.faces[mesh.person == person].ravel()])])
             for person in np.unique(mesh.person).tolist()
         }
 

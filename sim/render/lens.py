@@ -1,6 +1,7 @@
 """The pinhole of either camera of the rig, in the forms that drawing needs."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,6 +13,7 @@ def right_camera(left: Calibration) -> Calibration:
     return replace(left, position=left.position + left.baseline * left.rotation[0])
 
 
+@lru_cache(maxsize=16)
 def camera_matrix(camera: Calibration) -> np.ndarray:
     """(3, 4): a world point (x, y, z, 1) to (column·depth, row·depth, depth)."""
     inner = np.array([[camera.focal, 0, camera.cx], [0, camera.focal, camera.cy], [0, 0, 1]])
@@ -20,6 +22,7 @@ def camera_matrix(camera: Calibration) -> np.ndarray:
     )
 
 
+@lru_cache(maxsize=16)
 def ray_matrix(camera: Calibration) -> np.ndarray:
     """(3, 4): a pixel as (column·depth, row·depth, depth, 1) to its world point."""
     return np.column_stack([np.linalg.inv(camera_matrix(camera)[:, :3]), camera.position])

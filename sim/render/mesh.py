@@ -45,19 +45,20 @@ def join(meshes: Sequence[Mesh]) -> Mesh:
     )
 
 
-def box_mapping(shape: trimesh.Trimesh) -> np.ndarray:
+def box_mapping(triangles: np.ndarray) -> np.ndarray:
     """Texture places (m, 3, 2) in metres: each face seen along the axis nearest its normal."""
-    axes = _ACROSS_AXIS[np.abs(shape.triangles_cross).argmax(axis=1)]
-    return np.take_along_axis(shape.triangles, axes[:, None, :], axis=2)
+    axes = _ACROSS_AXIS[np.abs(trimesh.triangles.cross(triangles)).argmax(axis=1)]
+    return np.take_along_axis(triangles, axes[:, None, :], axis=2)
 
 
-def lit_solid(shape: trimesh.Trimesh, colour: ArrayLike, texture: int) -> Mesh:
-    """A fixed shape with flat faces under the light. `colour` is RGB to 255, or one a face."""
-    normals = trimesh.util.unitize(shape.triangles_cross)
+def lit_solid(triangles: np.ndarray, colour: ArrayLike, texture: int) -> Mesh:
+    """Fixed, flat faces (m, 3, 3) under the light. `colour` is RGB to 255, or one a face."""
+    normals = trimesh.util.unitize(trimesh.triangles.cross(triangles))
     light = AMBIENT + SKY * normals[:, 2] + DIRECT * np.maximum(normals @ TO_LIGHT, 0)
     tint = light[:, None] * np.asarray(colour) / MEAN_TEXEL
-    uv = box_mapping(shape) / TEXTURE_METRES[texture]
-    return separate_faces(shape.triangles, tint, uv, texture)
+    uv = box_mapping(triangles) / TEXTURE_METRES[texture]
+    # Whole repeats are dropped, or map coordinates would use up the digits of a float32.
+    return separate_faces(triangles, tint, uv - np.floor(uv[:, :1]), texture)
 
 
 def separate_faces(triangles: np.ndarray, tint: ArrayLike, uv: np.ndarray, texture: int) -> Mesh:

@@ -82,6 +82,9 @@ def soften_outlines(
                 if not nearest[row, column]:
                     continue
                 behind = depth[row, column] + _CLEAR
+                beside = max(depth[row, column - 1], depth[row, column + 1])
+                if max(beside, max(depth[row - 1, column], depth[row + 1, column])) <= behind:
+                    continue
                 for down, across in ((0, -1), (0, 1), (-1, 0), (1, 0)):
                     if depth[row + down, column + across] > behind:
                         for channel in range(3):

@@ -62,17 +62,20 @@ def prisms(
         yield lit_solid(_prism(polygon, low, high), colour, texture)
 
 
-def _prism(polygon: shapely.Polygon, low: float, high: float) -> trimesh.Trimesh:
-    """Sides and top. The camera is never below a prism's open underside without being inside."""
-    lid = np.pad(flat_triangles(polygon), ((0, 0), (0, 0), (0, 1)), constant_values=high)
-    triangles = [lid]
+def _prism(polygon: shapely.Polygon, low: float, high: float) -> np.ndarray:
+    """Triangles of the sides and the top. Every prism stands on something, so needs no bottom."""
+    triangles = [at_height(flat_triangles(polygon), high)]
     for ring in shapely.get_rings(shapely.orient_polygons(polygon)):
-        corners = np.array(ring.coords)
-        foot, head = (np.insert(corners, 2, z, axis=1) for z in (low, high))
+        corners = shapely.get_coordinates(ring)
+        foot, head = at_height(corners, low), at_height(corners, high)
         triangles.append(np.stack([foot[:-1], foot[1:], head[1:]], axis=1))
         triangles.append(np.stack([foot[:-1], head[1:], head[:-1]], axis=1))
-    vertices = np.concatenate(triangles).reshape(-1, 3)
-    return trimesh.Trimesh(vertices, np.arange(len(vertices)).reshape(-1, 3), process=False)
+    return np.concatenate(triangles)
+
+
+def at_height(flat: np.ndarray, z: float) -> np.ndarray:
+    """Floor points (..., 2) to (..., 3)."""
+    return np.concatenate([flat, np.full((*flat.shape[:-1], 1), z)], axis=-1)
 
 
 def flat_triangles(polygon: shapely.Polygon) -> np.ndarray:
@@ -107,7 +110,7 @@ def _foot_of_stairs(entrance: Entrance, floor: shapely.Geometry) -> tuple[np.nda
     """The side of the patch with the least floor behind it, and its outward normal."""
     box = shapely.orient_polygons(entrance.outline.minimum_rotated_rectangle)
     corners = np.array(box.exterior.coords)
-    sides = []
+    sides: list[tuple[float, float, int, np.ndarray, np.ndarray]] = []
     for line in np.stack([corners[:-1], corners[1:]], axis=1):
         length = np.linalg.norm(along := line[1] - line[0])
         outward = np.array([along[1], -along[0]]) / length
@@ -126,11 +129,10 @@ def _stairs(entrance: Entrance, floor: shapely.Geometry) -> Iterator[Mesh]:
     along = (foot[1] - foot[0]) / np.linalg.norm(foot[1] - foot[0])
     for step in range(_STEPS):
         front, top = step * _TREAD, (step + 1) * _RISER
-        for start, end, colour in ((0, 0.05, _NOSING), (0.05, _TREAD, _STEP)):
-            tread = _swept(foot, outward, front + start, front + end).difference(floor)
-            yield from prisms(tread, 0, top - (0.04 if start == 0 else 0), _STEP)
-            if start == 0:
-                yield from prisms(tread, top - 0.04, top, colour)
+        tread = _swept(foot, outward, front, front + _TREAD).difference(floor)
+        yield from prisms(tread, 0, top, _STEP)
+        nosing = _swept(foot, outward, front, front + 0.06).difference(floor)
+        yield from prisms(nosing, top, top + 0.015, _NOSING)
         for side in (foot[0] - [[0.2], [0]] * along, foot[1] + [[0], [0.2]] * along):
             parapet = _swept(side, outward, front, front + _TREAD).difference(floor)
             yield from prisms(parapet, 0, top + 0.9, _WALL)

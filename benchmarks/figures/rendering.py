@@ -1,0 +1,81 @@
+"""The figures and the picture of docs/rendering.md: how far the two renderers agree, and what
+each kind of floor does to stereo matching. First frames of `gates`, at full size. Needs EGL."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+
+from pedtwin.sim.crowd.simulation import simulate_crowd
+from pedtwin.sim.film import film
+from pedtwin.sim.loading import read_scenario
+from pedtwin.sim.render.renderers import make_renderer
+from pedtwin.sim.render.view import View
+from pedtwin.sim.scenario import Scenario
+
+PICTURE = Path(__file__).parents[2] / "docs" / "images" / "floors.jpg"
+SEEDS = (100, 101, 102)
+FLOORS: dict[str, dict[str, Any]] = {
+    "tiled": {},
+    "gloss 0.5": {"render.gloss": 0.5},
+    "gloss 1": {"render.gloss": 1},
+    "bare": {"render.floor": "bare"},
+}
+
+
+def gates(seed: int, overrides: dict[str, Any]) -> Scenario:
+    return read_scenario("gates", {"seed": seed, "duration": 0.1, **overrides})
+
+
+def first_view(scenario: Scenario) -> View:
+    with closing(make_renderer(scenario)) as renderer:
+        return renderer.render(next(simulate_crowd(scenario)), right=False).left
+
+
+def print_agreement() -> None:
+    rows = []
+    for seed in SEEDS:
+        ours, theirs = (
+            first_view(gates(seed, {"render.renderer": name})) for name in ("raster", "pyrender")
+        )
+        depth = 1000 * np.percentile(np.abs(ours.depth - theirs.depth), [50, 99.9])
+        ids = 100 * np.sum(ours.person != theirs.person) / np.sum(ours.person > 0)
+        rows.append([*depth, ids, np.abs(ours.colour.astype(int) - theirs.colour).mean()])
+    print(
+        "raster against pyrender: depth {:.1f} mm median, {:.1f} mm at 99.9%; "
+        "ids {:.3f}% of people's pixels; colour {:.1f} levels".format(*np.mean(rows, axis=0))
+    )
+
+
+def matching_on_the_floor(seed: int, floor: dict[str, Any]) -> tuple[list[float], np.ndarray]:
+    """Holes, gross errors and median error on the floor that both cameras see; and a picture."""
+    scenario = gates(seed, {**floor, "sensor.depth": "matched"})
+    camera, true_depth = scenario.calibration, first_view(scenario).depth
+    frame = next(film(scenario)).frame
+    rows, columns = np.indices(true_depth.shape)
+    on_floor = camera.unproject(columns, rows, true_depth)[..., 2] < 0.01
+    chosen = on_floor & (columns * true_depth > camera.focal * camera.baseline)
+    found = frame.depth[chosen] > 0
+    error = np.abs(frame.depth - true_depth)[chosen][found]
+    shades = np.clip((frame.depth - 12) * 11, 0, 255).astype(np.uint8)
+    depth = cv2.applyColorMap(shades, cv2.COLORMAP_TURBO) * (frame.depth > 0)[..., None]
+    picture = np.vstack([frame.colour[..., ::-1], depth])
+    return [1 - found.mean(), np.mean(error > 0.5), np.median(error)], picture
+
+
+def main() -> None:
+    print_agreement()
+    print(f"{'floor':<12}{'no depth':>10}{'over 0.5 m':>12}{'median':>10}")
+    pictures = []
+    for name, floor in FLOORS.items():
+        figures, shown = zip(*(matching_on_the_floor(seed, floor) for seed in SEEDS), strict=True)
+        holes, gross, median = np.mean(figures, axis=0)
+        print(f"{name:<12}{holes:>10.1%}{gross:>12.1%}{median:>8.2f} m")
+        pictures.append(cv2.resize(shown[0], (320, 480), interpolation=cv2.INTER_AREA))
+    cv2.imwrite(str(PICTURE), np.hstack(pictures), [cv2.IMWRITE_JPEG_QUALITY, 80])
+
+
+if __name__ == "__main__":
+    main()
