@@ -8,9 +8,14 @@ from typing import Literal, NamedTuple, Self
 import shapely
 from pydantic import Field, model_validator
 
+from pedtwin.core.camera import Calibration
 from pedtwin.core.limits import MAX_FLOOR_SIDE
 from pedtwin.core.settings import Settings
 from pedtwin.core.shapes import Point, Shape, geometry
+
+EDGE_MARGIN = 1.0
+"""Metres between the edge of the view and the default measured area, in which a tracker can
+pick people up. A small view gets a smaller margin."""
 
 
 class Wall(Settings):
@@ -186,5 +191,11 @@ class Site(Settings):
         """The measured area, or the whole floor where none is set."""
         return geometry(self.area or self.floor)
 
-    def with_area(self, area: shapely.Geometry) -> "Site":
-        return Site.model_validate({**self.model_dump(), "area": area})
+    def seen_by(self, calibration: Calibration) -> "Site":
+        """The site with its measured area filled in, if it had none, from what a camera sees."""
+        if self.area is not None:
+            return self
+        seen = calibration.seen_floor()
+        inner = seen.buffer(-min(EDGE_MARGIN, 0.2 * seen.area / seen.length), join_style="mitre")
+        view = inner if inner.intersection(self.walkable).area >= 0.1 else seen
+        return Site.model_validate({**self.model_dump(), "area": view.intersection(self.measured)})

@@ -15,9 +15,6 @@ from pedtwin.sim.rig import CameraSettings
 from pedtwin.sim.sensor.settings import SensorSettings
 
 SCENARIO_FORMAT = 1
-EDGE_MARGIN = 1.0
-"""Metres between the edge of the view and the default measured area, in which a tracker can
-pick people up. A small view gets a smaller margin."""
 
 
 class ScoreSettings(Settings):
@@ -84,9 +81,4 @@ class Scenario(Settings):
     @cached_property
     def plan(self) -> Site:
         """The site as the tracker and the scorer get it, with its measured area filled in."""
-        if self.site.area is not None:
-            return self.site
-        seen = self.calibration.seen_floor()
-        inner = seen.buffer(-min(EDGE_MARGIN, 0.2 * seen.area / seen.length), join_style="mitre")
-        view = inner if inner.intersection(self.site.walkable).area >= 0.1 else seen
-        return self.site.with_area(view.intersection(self.site.measured))
+        return self.site.seen_by(self.calibration)

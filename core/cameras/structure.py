@@ -16,7 +16,6 @@ _LEAST_SURFACE = 0.05
 """Square metres that the camera must see of something for it to be structure."""
 _REACH = 3.0
 """Metres by which the floor runs on past the view, whose edge is no wall."""
-_EDGE_MARGIN = 1.0
 
 
 def derive_site(calibration: Calibration, background: np.ndarray) -> Site:
@@ -29,16 +28,6 @@ def derive_site(calibration: Calibration, background: np.ndarray) -> Site:
         floor=floor.buffer(_REACH, join_style="mitre", mitre_limit=1.5),
         walls=_walls(points[standing], surface[standing]),
     )
-
-
-def with_seen_area(site: Site, calibration: Calibration) -> Site:
-    """The site, measured where a whole person is in view, less a margin, unless it has an area."""
-    if site.area is not None:
-        return site
-    seen = calibration.seen_floor()
-    inner = seen.buffer(-min(_EDGE_MARGIN, 0.2 * seen.area / seen.length), join_style="mitre")
-    view = inner if inner.intersection(site.walkable).area >= 0.1 else seen
-    return site.with_area(view.intersection(site.measured))
 
 
 def _walls(points: np.ndarray, surface: np.ndarray) -> tuple[Wall, ...]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from pedtwin.core.cameras.floor import find_floor, floor_rotation
 from pedtwin.core.cameras.rig import Rectifier
 from pedtwin.core.cameras.settings import RealCameraSettings
 from pedtwin.core.cameras.sources import Source
-from pedtwin.core.cameras.structure import derive_site, with_seen_area
+from pedtwin.core.cameras.structure import derive_site
 from pedtwin.core.errors import InputError
 from pedtwin.core.frame import Frame
 from pedtwin.core.site import Site
@@ -70,7 +71,7 @@ def survey(
     scale = settings.scale
     if scale is None:
         pixels_per_metre = view.focal / float(np.median(background[background > 0]))
-        scale = footage_scale(pixels_per_metre * footage.size[0] / view.width)
+        scale = _working_scale(pixels_per_metre * footage.size[0] / view.width)
     rectifier = Rectifier(rig, footage.size, scale)
     calibration = replace(view, **_pinhole(rectifier))
     return SurveyedCamera(
@@ -82,12 +83,12 @@ def survey(
     )
 
 
-def footage_scale(pixels_per_metre: float) -> float:
+def _working_scale(pixels_per_metre: float) -> float:
     """How far to shrink, in eighths. More pixels on a person only cost time."""
     return min(8, max(1, round(8 * _PIXELS_PER_METRE / pixels_per_metre))) / 8
 
 
-def _pinhole(rectifier: Rectifier) -> dict:
+def _pinhole(rectifier: Rectifier) -> dict[str, Any]:
     width, height = rectifier.size
     centre = {"cx": rectifier.cx, "cy": rectifier.cy}
     return {"width": width, "height": height, "focal": rectifier.focal, **centre}
@@ -103,7 +104,7 @@ def _posed(
         rotation = look_rotation(yaw=yaw, pitch=pitch, roll=roll)
     elif (posed := source.rig.posed) is not None:
         return replace(view, position=posed.position, rotation=posed.rotation)
-    elif (floor := find_floor(view.points(background))) is None:
+    elif (floor := find_floor(view.points(background), view.focal * view.baseline)) is None:
         raise InputError(
             f"{source.footage.path}: shows no floor plane; check the calibration and that left "
             f"and right are not swapped, or {_GIVE_POSE}"
@@ -124,7 +125,7 @@ def _site(given: Site | None, view: Calibration, background: np.ndarray, label: 
     if seen.area >= 0.1:
         site = given or derive_site(view, background)
         if seen.intersection(site.walkable).intersection(site.measured).area >= 0.1:
-            return with_seen_area(site, view)
+            return site.seen_by(view)
     remedy = "place it on the site with camera.at and camera.yaw" if given else _GIVE_POSE
     raise InputError(f"{label}: the camera sees no free floor with a whole person on it; {remedy}")
 
