@@ -13,7 +13,7 @@ from pedtwin.tracker.robust.settings import RobustSettings
 class TrackerSettings(Settings):
     """Which tracker runs, and how. Each tracker reads its own sub-table and no other."""
 
-    name: str = Field("adaptive", min_length=1)
+    name: str = Field("robust", min_length=1)
     """A bundled tracker, an installed entry point, or `module:Class`."""
     seed: int | None = Field(None, ge=0, lt=2**63)
     """Seeds the tracker alone. Default: the scenario's seed."""

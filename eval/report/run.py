@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from pedtwin.eval.flows.analysis import compute_flows
+from pedtwin.eval.flows.page import flow_blocks
 from pedtwin.eval.report.page import write_report
 from pedtwin.eval.report.video import OverlayVideo
 from pedtwin.eval.running.evaluation import Outcome
@@ -17,6 +19,7 @@ def write_run_report(path: Path, scenario: Scenario, outcome: Outcome, video: Ov
     )
     if waiting := outcome.metrics["most_waiting_outside"]:
         summary += f" Up to {waiting} waited outside for room to enter."
+    flows = compute_flows(outcome.tracks, scenario.plan, truth=outcome.truth, scores=outcome.scores)
     write_report(
         path,
         title=f"{scenario.tracker['name']} on {scenario.name}",
@@ -27,4 +30,5 @@ def write_run_report(path: Path, scenario: Scenario, outcome: Outcome, video: Ov
         truth=outcome.truth,
         scores=outcome.scores,
         metrics=outcome.metrics,
+        more=flow_blocks(flows),
     )

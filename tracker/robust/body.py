@@ -25,6 +25,8 @@ EDGE = 0.03
 MOST_SAMPLES = 160
 INDEPENDENT_AREA = 0.03
 """m² of body that count as one measurement, since the errors of nearby pixels go together."""
+CROWN, CROWN_AREA = 0.03, 0.005
+"""The top 3 cm of a head show about 50 cm². Less than that above a height may be outliers."""
 
 # Columns of a surface sample.
 COLUMN, ROW, DEPTH, COVER, NOISE, WEIGHT, BAND = range(7)
@@ -170,6 +172,6 @@ def survey(lens: Lens, pixels: Pixels, pose: Pose, colours: np.ndarray) -> tuple
     above = 0.0
     for level in range(len(by_height) - 1, -1, -1):
         above += by_height[level]
-        if above > 0.005:
-            return own, stray, 0.02 * (level + (above - 0.005) / by_height[level])
+        if above > CROWN_AREA:
+            return own, stray, 0.02 * (level + (above - CROWN_AREA) / by_height[level]) + CROWN
     return own, stray, 0.0

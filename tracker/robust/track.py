@@ -11,8 +11,6 @@ from pedtwin.tracker.robust.body import Pose
 
 SURE = 12.0
 """The most belief that a track can store up, in log odds."""
-MODEL_ERROR = 0.025
-"""Metres by which a real body's centre differs from the fitted model's, in each direction."""
 WIDTH = 0.4
 
 
@@ -79,5 +77,5 @@ class Track:
             height=self.height,
             width=WIDTH,
             model=MOTION_MODELS[int(self.summary[7:].argmax())],
-            covariance=(var_x + MODEL_ERROR**2, cov_xy, var_y + MODEL_ERROR**2),
+            covariance=(var_x, cov_xy, var_y),
         )

@@ -20,9 +20,9 @@ from pedtwin.tracker.robust.track import SURE, Track
 
 LOOK_SECONDS = 2 / 15
 """Frames closer together than this repeat each other's errors, and count for less."""
-SEEN = 2.0
+SEEN = 1.5
 """Log-likelihood ratio above which a frame shows a person."""
-BIRTH = 3.0
+BIRTH = 1.5
 CONFIRMED = 9.0
 LONGEST_HIDDEN = 3.0
 WIDEST_REPORTED = 0.45
@@ -64,7 +64,7 @@ class RobustTracker:
         # In the first frame each find uncovers the next, in a crowd.
         for _ in range(3 if first else 1):
             self._start_tracks()
-        self._confirm_tracks(BIRTH if first else CONFIRMED)
+        self._confirm_tracks(CONFIRMED / 4 if first else CONFIRMED)
         self._scene.learn_furniture(self._seconds)
         return [track.person() for track in self._tracks if self._is_reported(track)]
 
