@@ -12,6 +12,7 @@ _PUBLIC = {
     "Site": "site",
     "TrackTable": "tracks",
     "open_recording": "recording.reading",
+    "convert": "formats.writing",
     "read_tracks": "formats.reading",
     "write_tracks": "formats.writing",
 }

@@ -3,6 +3,8 @@
 from pedtwin.core.exports import lazy_exports
 
 _PUBLIC = {
+    "analyse_flows": "flows.files",
+    "score": "metrics.files",
     "check": "experiments.check.command",
     "copy_bundled": "library.catalogue",
     "list_bundled": "library.catalogue",

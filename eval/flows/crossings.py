@@ -15,7 +15,7 @@ DEAD_BAND = 0.25
 def line_crossings(
     x: np.ndarray, y: np.ndarray, first: np.ndarray, line: tuple[Point, Point]
 ) -> pd.DataFrame:
-    """`row`, the first point past the line, and `forward`: to its left, seen from its first end."""
+    """`row`, the point on or just past the line, and `forward`: leftward, seen from its start."""
     found = _crossings(x, y, first, line)
     return found.loc[found["beyond"] <= 1e-9, ["row", "forward"]].reset_index(drop=True)
 
@@ -45,17 +45,7 @@ def _crossings(
     ux, uy = (bx - ax) / length, (by - ay) / length
     offset = (y - ay) * ux
     offset -= (x - ax) * uy
-    left, clear = offset > 0, np.abs(offset) > DEAD_BAND
-    # Someone who ends on the line itself has reached it, and so counts as over it.
-    ends = np.roll(first, -1)
-    marks = np.flatnonzero(first | ends | clear).astype(np.int32)
-    sides = left[marks]
-    landed = np.flatnonzero((np.abs(offset[marks]) < 1e-9) & ~first[marks])
-    sides[landed] = ~sides[landed - 1]
-    turned = np.flatnonzero((sides[1:] != sides[:-1]) & ~first[marks[1:]])
-    start, end, forward = marks[turned], marks[turned + 1], sides[turned + 1]
-    flips = np.append(np.flatnonzero(left[1:] != left[:-1]) + 1, len(left))
-    rows = np.minimum(flips[flips.searchsorted(start, "right")], end)
+    rows, forward = _side_changes(offset, first)
     before, after = offset[rows - 1], offset[rows]
     share = np.divide(before, before - after, out=np.ones(len(rows)), where=before != after)
     along = sum(
@@ -64,3 +54,23 @@ def _crossings(
     )
     beyond = np.abs(along - length / 2) - length / 2
     return pd.DataFrame({"row": rows, "forward": forward, "beyond": beyond})
+
+
+def _side_changes(offset: np.ndarray, first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The last point at which a path meets the line on each way over it, and whether leftward.
+
+    Sides are judged only at a path's two ends and where it is clear of the dead band.
+    """
+    left, size = offset > 0, np.abs(offset)
+    clear, on_line = size > DEAD_BAND, size < 1e-9
+    meetings = np.flatnonzero(first | on_line | (left != np.roll(left, 1)))
+    marks = np.flatnonzero(first | np.roll(first, -1) | clear).astype(np.int32)
+    sides, starts = left[marks], first[marks]
+    # A path that comes up to the line and ends on it, or swaying about it, has crossed.
+    ends = np.flatnonzero(~clear[marks] & ~starts)
+    ends = ends[clear[marks[ends - 1]]]
+    met = meetings[meetings.searchsorted(marks[ends], "right") - 1] > marks[ends - 1]
+    sides[ends] = sides[ends - 1] ^ met
+    # One that begins on the line has not.
+    turned = np.flatnonzero((sides[1:] != sides[:-1]) & ~starts[1:] & ~on_line[marks[:-1]]) + 1
+    return meetings[meetings.searchsorted(marks[turned], "right") - 1], sides[turned]

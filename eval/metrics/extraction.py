@@ -5,12 +5,12 @@ import pandas as pd
 import shapely
 
 from pedtwin.core.site import Site
+from pedtwin.eval.flows.routes import UNKNOWN, stated_names
 from pedtwin.eval.metrics.lives import Lives, changes
 from pedtwin.eval.metrics.pairs import Side
 
 ALLOWANCE = 2.0
 """Metres that a person may go without their own track: the depth of the extraction band."""
-UNKNOWN = "unknown"
 
 
 def astray_rows(lives: Lives) -> np.ndarray:
@@ -54,10 +54,7 @@ def first_people(lives: Lives, tracks: np.ndarray) -> np.ndarray:
 def origins(lives: Lives, site: Site | None) -> np.ndarray:
     """By person: the truth's origin, or else the entrance nearest to where they are first seen."""
     truth, rows = lives.truth, lives.rows[lives.first]
-    names = nearest_entrances(truth, rows, site)
-    if "origin" in truth.data:
-        stated = truth.data["origin"].iloc[rows].fillna("").astype(str).to_numpy(dtype=object)
-        names = np.where(stated == "", names, stated)
+    names = stated_names(truth.data, "origin", rows, nearest_entrances(truth, rows, site))
     by_person = np.full(len(truth.ids), UNKNOWN, dtype=object)
     by_person[truth.codes[rows]] = names
     return by_person

@@ -19,7 +19,8 @@ from pedtwin.eval.metrics.matching import FLOOR, Matching, match
 from pedtwin.eval.metrics.pairs import Side
 from pedtwin.eval.metrics.position import position_errors
 from pedtwin.eval.metrics.rates import Metrics, ratio
-from pedtwin.eval.metrics.success import gate_metrics, success_metrics
+from pedtwin.eval.metrics.routes import route_metrics
+from pedtwin.eval.metrics.success import first_passages, gate_metrics, success_metrics
 from pedtwin.eval.metrics.switching import model_codes, score_switching
 
 METRICS_FORMAT = 1
@@ -72,10 +73,12 @@ def score_tables(
     astray = extraction.astray_rows(lives)
     metrics: Metrics = {"people": int(lives.first.sum()), "tracks": len(bodies.ids)}
     metrics |= success_metrics(lives, None if overlaps is None else np.asarray(overlaps))
-    metrics |= gate_metrics(lives, site, astray)
+    passages = first_passages(lives, site)
+    metrics |= gate_metrics(lives, passages, astray)
     failures, listed, by_entrance = _reports(lives, matching, astray, site)
     metrics |= {f"{kind}_extractions": int(by_entrance[kind].sum()) for kind in ("false", "missed")}
     switching, confusion = _switching(lives)
+    metrics |= route_metrics(lives, passages, tracks, site)
     del lives
     errors, matches = _matches(people, bodies, matching)
     metrics |= matching.metrics | errors | switching

@@ -1,10 +1,11 @@
 """The success rate, from the true pixel masks, and the share of people tracked to a gate."""
 
 import numpy as np
+import pandas as pd
 
 from pedtwin.core.site import Site
 from pedtwin.eval.flows.crossings import gate_passages
-from pedtwin.eval.metrics.lives import Lives
+from pedtwin.eval.metrics.lives import Lives, changes
 from pedtwin.eval.metrics.rates import Metrics, mean
 
 CLEARLY_VISIBLE = 0.75
@@ -41,15 +42,20 @@ def _covered_rows(lives: Lives, overlaps: np.ndarray) -> np.ndarray:
     return covered
 
 
-def gate_metrics(lives: Lives, site: Site | None, astray: np.ndarray) -> Metrics:
+def first_passages(lives: Lives, site: Site | None) -> pd.DataFrame | None:
+    """For each person who passes a gate: `row`, a place in `lives`, and `gate`."""
+    if site is None or not site.gates:
+        return None
+    x, y = (lives.truth.column(name)[lives.rows] for name in "xy")
+    passages = gate_passages(x, y, lives.first, site.gates)
+    return passages[changes(lives.person[passages["row"].to_numpy()])]
+
+
+def gate_metrics(lives: Lives, passages: pd.DataFrame | None, astray: np.ndarray) -> Metrics:
     """`astray` marks the rows where a person has gone too far without their own track."""
-    if site is None:
+    if passages is None:
         return dict.fromkeys(("gate_success_rate", "people_at_gates"))
-    at_gate = np.zeros(len(lives.rows), dtype=bool)
-    if site.gates:
-        x, y = (lives.truth.column(name)[lives.rows] for name in "xy")
-        at_gate[gate_passages(x, y, lives.first, site.gates)["row"].to_numpy()] = True
-    arrivals = lives.first_where(at_gate)
+    arrivals = passages["row"].to_numpy()
     strayed = astray[lives.latest(astray)[arrivals]]
     return {
         "gate_success_rate": mean(lives.held[arrivals] & ~strayed),
