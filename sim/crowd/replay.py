@@ -2,8 +2,10 @@
 
 import logging
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ import shapely
 from scipy.ndimage import gaussian_filter1d
 
 from pedtwin.core.errors import InputError
+from pedtwin.core.formats.reading import read_tracks
 from pedtwin.core.limits import MAX_PEOPLE_AT_ONCE
 from pedtwin.core.streams import random_stream
 from pedtwin.sim.crowd.bodies import draw_walker
@@ -22,6 +25,7 @@ LONGEST_GAP = 2.0
 FACING_SECONDS, FACING_SPEED = 0.3, 0.25
 """Bodies face along their velocity, smoothed on this time scale, when it is above this speed."""
 LARGEST_ID = 2**31 - 1
+READER_OPTIONS = ("format", "unit", "fps")
 
 log = logging.getLogger(__name__)
 
@@ -62,12 +66,14 @@ def replay(scenario: Scenario) -> Iterator[CrowdState]:
 
 def _read(scenario: Scenario) -> pd.DataFrame:
     """Rows of time, id, x and y. Ids stay as they are if a person mask can hold them."""
-    from pedtwin.core.formats.reading import read_tracks
-
     crowd = scenario.crowd
-    table = read_tracks(
-        str(crowd.replay), format=crowd.replay_format, unit=crowd.replay_unit, fps=crowd.replay_fps
-    )
+    stated: dict[str, Any] = {key: getattr(crowd, f"replay_{key}") for key in READER_OPTIONS}
+    try:
+        table = read_tracks(str(crowd.replay), **stated)
+    except InputError as error:
+        # The reader's remedies name its flags, which here are settings.
+        flags = rf"(?<!\S)--({'|'.join(READER_OPTIONS)})\b"
+        raise InputError(re.sub(flags, r"crowd.replay_\1", str(error))) from error
     rows, place = table.data[["frame", "id", "x", "y"]].copy(), _place(scenario)
     if rows.empty or rows[["x", "y"]].isna().any(axis=None):
         raise InputError(f"{place} has no floor positions; give a table of frame, id, x and y")

@@ -50,7 +50,9 @@ def test_demand_that_cannot_enter_waits_outside_is_reported_and_enters_later(kit
     assert kit.table(states)["id"].nunique() == 150
 
 
-@pytest.mark.parametrize("density", [0.1, 1, 2, 4])
+@pytest.mark.parametrize(
+    "density", [2, *(pytest.param(d, marks=pytest.mark.slow) for d in (0.1, 1, 4))]
+)
 def test_the_corridor_holds_the_chosen_density_in_its_measured_area(density):
     scenario = read_scenario(
         "corridor", {"crowd.density": density, "duration": 30 / min(density, 1)}

@@ -88,7 +88,7 @@ def test_everyone_gets_through_without_entering_a_wall_overlapping_or_jumping(ki
 
 
 @pytest.mark.slow
-@settings(max_examples=100)
+@settings(max_examples=250)
 @given(scenario=scenes())
 def test_the_same_holds_on_many_more_layouts(kit, scenario):
     check_scene(kit, scenario)

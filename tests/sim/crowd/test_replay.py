@@ -77,12 +77,13 @@ def test_ids_that_a_person_mask_cannot_hold_are_renumbered_aloud(kit, plaza, cap
     ("rows", "crowd", "message"),
     [
         (straight(), {"replay_fps": None}, "crowd.replay_fps"),
+        (straight(), {"replay_unit": "feet"}, "crowd.replay_unit feet"),
         (straight(), {"replay_start": 60}, "has nobody"),
         (straight(y=-50), {"replay_centred": False}, "never enters the measured area"),
         ([], {}, "no floor positions"),
     ],
 )
-def test_a_replay_that_would_show_nobody_is_refused(plaza, rows, crowd, message):
+def test_a_replay_that_cannot_be_played_is_refused(plaza, rows, crowd, message):
     with pytest.raises(InputError, match=message):
         simulate_crowd(plaza(rows, **crowd))
 

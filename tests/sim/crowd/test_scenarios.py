@@ -35,6 +35,7 @@ def test_people_walk_smoothly_and_come_and_go_only_out_of_view_or_on_stairs(kit,
     assert shapely.contains_xy(scenario.plan.measured, rows["x"], rows["y"]).any()
 
 
+@pytest.mark.slow
 def test_gates_has_the_published_traffic_from_its_first_frame(kit):
     figures = []
     for seed in range(100, 104):
