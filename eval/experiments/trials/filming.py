@@ -1,7 +1,7 @@
 """On a worker: one scene filmed once, for all the trackers that are to see it."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,8 +36,14 @@ class Fingerprint:
         return {"truth": self._truth.hexdigest()[:12], "frames": self._frames.hexdigest()[:12]}
 
 
-def track_parts(spec: dict[str, Any], parts: Sequence[Part], timeout: float) -> list[JobResult]:
-    """A result for each part, which holds a `[tracker]` table.
+def track_parts(
+    spec: dict[str, Any],
+    parts: Sequence[Part],
+    timeout: float,
+    *,
+    camera: Callable[[Scenario], Iterable[Shot]] | None = None,
+) -> list[JobResult]:
+    """A result for each part, which holds a `[tracker]` table. `camera` stands in for `film`.
 
     Should a bundled tracker bring down the process that it shares, the scene is filmed again for
     the others.
@@ -47,7 +53,9 @@ def track_parts(spec: dict[str, Any], parts: Sequence[Part], timeout: float) -> 
     while waiting := {slot: part for slot, part in enumerate(parts) if slot not in results}:
         fingerprint = Fingerprint()
         with proxies_for(waiting, timeout) as proxies:
-            outcomes = track_through(proxies, scenario, fingerprint.watch(film(scenario)))
+            outcomes = track_through(
+                proxies, scenario, fingerprint.watch((camera or film)(scenario))
+            )
         for slot, outcome in outcomes.items():
             if outcome.error is None:
                 results[slot] = JobResult(trial_value(outcome, fingerprint))

@@ -26,7 +26,7 @@ def run_trials(scenarios: Sequence[Scenario], execution: Execution) -> list[JobR
 
 def tracker_parts(scenarios: Sequence[Scenario]) -> list[dict[str, Any]]:
     """Each scenario's `[tracker]` table, as a worker needs it."""
-    classes = {name: _class_of(name) for name in {one.tracker["name"] for one in scenarios}}
+    classes = {name: importable_name(name) for name in {one.tracker["name"] for one in scenarios}}
     return [one.tracker | {"name": classes[one.tracker["name"]]} for one in scenarios]
 
 
@@ -43,7 +43,7 @@ def film_and_track(*arguments: Any) -> list[JobResult]:
     return track_parts(*arguments)
 
 
-def _class_of(name: str) -> str:
+def importable_name(name: str) -> str:
     """An entry point as `module:Class`, which a worker can import without its being installed."""
     if (reference := class_reference(name)) is None:
         return name

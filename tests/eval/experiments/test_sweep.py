@@ -1,0 +1,154 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from pedtwin.core.errors import InputError
+from pedtwin.core.settings import Settings
+from pedtwin.core.streams import random_stream
+from pedtwin.eval import sweep
+from pedtwin.eval.experiments.files import load_scene
+from pedtwin.eval.experiments.sweep import study
+from pedtwin.eval.experiments.sweep.file import points, read_sweep
+from pedtwin.eval.experiments.sweep.summary import first_below
+from pedtwin.sim.loading import bundled_files
+
+pytestmark = pytest.mark.usefixtures("lab", "installation")
+
+
+class Load(Settings):
+    load: float = 1.0
+    gain: float = 0.0
+
+
+def falling_lines(settings, seed):
+    """Scores that fall in straight lines, under a luck that both methods share."""
+    if settings.load == 13:
+        raise OverflowError("planted")
+    luck, noise = random_stream(seed, "luck").normal(0, (0.05, 0.001))
+    score = 1 + settings.gain + luck
+    reached = {"reached": settings.load / 2}
+    return {
+        "steady": {"score": score - 0.1 * settings.load, **reached},
+        "=$frail^$<b>": {"score": score - 0.2 * settings.load + noise, **reached},
+    }
+
+
+LINES = study.Study(settings=Load, run=falling_lines, metrics=("score",))
+
+
+@pytest.fixture
+def swept(lab, monkeypatch):
+    monkeypatch.setitem(study.STUDIES, "lines", f"{__name__}:LINES")
+
+    def swept(text, **options):
+        (lab / "test.toml").write_text(text)
+        return sweep("test.toml", workers=0, **options)
+
+    return swept
+
+
+def test_differences_are_paired_and_crossings_are_against_the_value_reached(swept, lab):
+    runs = swept(
+        """study = "lines"
+        seeds = 8
+        against = "reached"
+        threshold = { metric = "score", score = 0.5 }
+        vary.load = [1, 2, 4, 13]
+        published = [{ load = 2, method = "steady", score = 0.777 }]""",
+        out="out",
+    )
+    assert list(runs.columns) == ["load", "method", "seed", "score", "reached", "error"]
+    assert runs.loc[runs["load"] == 13, "error"].str.contains("OverflowError: planted").all()
+    scores = runs[runs["load"] == 2].pivot(index="seed", columns="method", values="score")
+    expected = stats.ttest_rel(scores.iloc[:, 0], scores["steady"]).confidence_interval()
+    [row] = (
+        pd.read_csv(lab / "out/differences.csv")
+        .query("axis == 'method' and load == 2")
+        .itertuples()
+    )
+    assert (row.low, row.high) == pytest.approx(expected)
+    assert (row.reference, row.method) == ("steady", "'=$frail^$<b>")
+
+    steady, frail = pd.read_csv(lab / "out/crossings.csv").itertuples()
+    assert steady.note == "never below"
+    assert frail.crossing == pytest.approx(1 + (scores.iloc[:, 0].mean() - 0.5) / 0.4)
+    assert frail.low < frail.crossing < frail.high
+    page = (lab / "out/report.html").read_text()
+    assert all(text in page for text in ("0.777", "planted", "&lt;b&gt;", "data:image/png"))
+
+
+def test_axes_and_cases_multiply_and_the_command_line_pins_an_axis(swept):
+    text = 'study = "lines"\nseeds = [7]\nvary.load = [1, 2]\ncases = { plain = {}, up.gain = 1 }'
+    runs = swept(text).query("method == 'steady'")
+    assert runs[["load", "case"]].to_numpy().tolist() == [
+        [1, "plain"],
+        [1, "up"],
+        [2, "plain"],
+        [2, "up"],
+    ]
+    assert np.diff(runs["score"]) == pytest.approx([1, -1.1, 1])
+    pinned = swept(text, overrides={"load": 3}, seeds=[1, 2])
+    assert (set(pinned["load"]), set(pinned["seed"])) == ({3}, {1, 2})
+
+
+def test_any_setting_of_a_scenario_can_be_swept(swept):
+    runs = swept(
+        'scenario = "walk.toml"\nseeds = 1\n[vary]\ncamera.fps = [5, 10]\ntracker = ["mnl"]',
+        trackers=["kalman"],
+    )
+    assert runs["tracker.name"].tolist() == ["kalman"] * 2
+    assert runs["person_frames"].tolist() == [8, 16]
+
+
+@pytest.mark.parametrize(
+    ("y", "expected"),
+    [([1, 0.9, 0.5], 2.25), ([0.7, 0.9, 0.5], 1), ([1, math.nan, 0.6], 2), ([1, 1, 0.8], math.nan)],
+)
+def test_a_crossing_is_the_first_on_the_line_through_the_points(y, expected):
+    assert first_below([1, 2, 3], y, 0.8) == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("vary.camera.hieght = [8]", r"test\.toml: .*nearest valid key is 'height'"),
+        ("vary.camera.height = [8, 900]", "camera.height: should be less"),
+        ("vary.camera.height = 8", "needs a list"),
+        ("vary.camera.height = [8, 8.0]", "one value twice"),
+        ("vary.seed = [1, 2]", "list the seeds in 'seeds'"),
+        ('vary.tracker = ["kalmann"]', "did you mean 'kalman'"),
+        ("seeds = [1, 1]", "stands twice"),
+        ("seeds = 10_000_000_000", "from 1 to 1000"),
+        ('metrics = ["idf"]', "did you mean 'idf1'"),
+        ("threshold.score = 0.8", "need an axis of numbers"),
+        ("format = 2", "upgrade pedtwin"),
+        ('study = "lines"', "either 'scenario'"),
+        (f"seeds = 1000\nvary.duration = {list(range(1, 30))}", "29000 runs are over the limit"),
+    ],
+)
+def test_a_wrong_file_is_refused_before_any_run(swept, lab, text, message):
+    with pytest.raises(InputError, match=message):
+        swept(f'scenario = "walk.toml"\n{text}', out="out")
+    assert not (lab / "out").exists()
+
+
+@pytest.mark.parametrize("name", bundled_files("sweep"))
+def test_every_bundled_sweep_is_valid(name):
+    file, path = read_sweep(name)
+    assert file.description
+    assert len(file.seeds) > 1
+    for point in points(file) if file.study is None else ():
+        load_scene(point.settings.pop("scenario", file.scenario), point.settings, path)
+
+
+@pytest.mark.slow
+def test_the_command_exits_1_on_a_failed_run_and_keeps_the_others(lab, pedtwin):
+    text = 'scenario = "walk.toml"\nseeds = 1\nvary.tracker.options.fault = ["", "raises"]'
+    (lab / "test.toml").write_text(text)
+    done = pedtwin("sweep", "test.toml", "--out", "out")
+    assert (done.returncode, "1 of 2 runs failed" in done.stderr) == (1, True)
+    good, bad = pd.read_csv(lab / "out/results.csv").itertuples()
+    assert (good.idf1, "KeyError" in bad.error) == (1, True)
