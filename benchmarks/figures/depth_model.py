@@ -20,7 +20,7 @@ from pedtwin.sim.sensor.sensor import Sensor
 from pedtwin.sim.sensor.settings import ModelledSettings
 
 FIT_SEEDS, TEST_SEEDS = (0, 1, 2), (100, 101, 102)
-DURATION, EVERY, ROUNDS = 24.0, 30, 6
+DURATION, EVERY, ROUNDS = 24.0, 30, 8
 GROSS, LAG, REACH = 2.0, 4, 12
 """Pixels: the error that makes an outlier, the lag of the correlation, the widest fattening."""
 RANGES = ((14, 17), (17, 20), (20, 23), (23, 28))
@@ -31,8 +31,9 @@ FITTED_TO = {
     "fatten_left": "fattening on the left (px)",
     "fatten_right": "fattening on the right (px)",
     "holes": "holes on people (%)",
-    "outliers": "outliers on people (%)",
-    "outlier_size": "median outlier (% of disparity)",
+    "fatten_people": "outliers on people, too near (%)",
+    "outliers": "outliers on people, too far (%)",
+    "outlier_size": "median of those too far (% of disparity)",
 }
 
 Shots = list[tuple[StereoViews, CrowdState]]
@@ -99,7 +100,7 @@ def statistics(films: list[Film], depths: list[list[np.ndarray]]) -> dict[str, f
     pooled = {key: np.hstack([part[key] for part in parts]) for key in parts[0]}
     valid = np.isfinite(pooled["people"][0])
     error, true, distance, depth = pooled["people"][:, valid]
-    gross, correlation = np.abs(error) > GROSS, np.corrcoef(pooled["pairs"])[0, 1]
+    correlation = np.corrcoef(pooled["pairs"])[0, 1]
     fitted = [
         1.4826 * np.median(np.abs(error)),
         1.4826 * np.nanmedian(np.abs(pooled["floor"])),
@@ -107,8 +108,9 @@ def statistics(films: list[Film], depths: list[list[np.ndarray]]) -> dict[str, f
         pooled["left"].mean(),
         pooled["right"].mean(),
         100 * (1 - valid.mean()),
-        100 * gross.mean(),
-        100 * np.median(np.abs(error / true)[gross]),
+        100 * np.mean(error > GROSS),
+        100 * np.mean(error < -GROSS),
+        100 * np.median(-(error / true)[error < -GROSS]),
     ]
     table = dict(zip(FITTED_TO.values(), fitted, strict=True))
     for near, far in RANGES:

@@ -28,7 +28,7 @@ class DepthModel:
             (_BANK_ROWS, camera.width + _SPARE_COLUMNS), settings.grain, random
         )
         s = settings
-        self._edges = np.array([s.fatten_left, s.fatten_right], np.float32)
+        self._edges = np.array([s.fatten_left, s.fatten_right, s.fatten_people], np.float32)
         # One field decides both faults: holes lie in its lowest parts, outliers in its highest.
         limits = np.clip([ndtri(s.holes), ndtri(1 - s.outliers)], -99, 99)
         self._errors = np.array([s.noise, s.floor_noise, *limits, s.outlier_size], np.float32)
@@ -79,13 +79,15 @@ def _model_rows(
             true[x] = seen[x] = focal_baseline / row[x] if row[x] > 0 else np.float32(0)
         noise = bank[places[y, 0, 0], places[y, 0, 1] :]
         chance = bank[places[y, 1, 0], places[y, 1, 1] :]
-        _spoil_edges(true, edges, chance, seen)
+        _spoil_edges(true, person[y], edges, chance, seen)
         _add_errors(seen, person[y], errors, noise, chance)
         _store(seen, focal_baseline, out[y])
 
 
 @fast_kernel
-def _spoil_edges(true: np.ndarray, edges: np.ndarray, chance: np.ndarray, seen: np.ndarray) -> None:
+def _spoil_edges(
+    true: np.ndarray, person: np.ndarray, edges: np.ndarray, chance: np.ndarray, seen: np.ndarray
+) -> None:
     """Spoil each step of EDGE or more. They are rare, so eight pixels are passed over at once."""
     words = np.zeros(len(true) // 8 + 1, np.uint64)
     flags, rights = words.view(np.uint8), true[1:]
@@ -95,7 +97,9 @@ def _spoil_edges(true: np.ndarray, edges: np.ndarray, chance: np.ndarray, seen: 
         if words[word]:
             for x in range(8 * word, 8 * word + 8):
                 if flags[x]:
-                    _spoil_edge(true, x, edges, max(1 + _RAGGED * chance[x], 0.0), seen)
+                    farther = person[x] if rights[x] > true[x] else person[x + 1]
+                    spread = max(1 + _RAGGED * chance[x], 0.0) * (edges[2] if farther else 1.0)
+                    _spoil_edge(true, x, edges, spread, seen)
 
 
 @fast_kernel
@@ -124,7 +128,10 @@ def _spoil_edge(
 def _add_errors(
     seen: np.ndarray, person: np.ndarray, errors: np.ndarray, noise: np.ndarray, chance: np.ndarray
 ) -> None:
-    """d += σ·n pixels. On people, some patches are holes, and some take d·(1 + size·(n − 1))."""
+    """d += σ·n pixels. On people, some patches are holes, and some take d·(1 + size·(n − 1)).
+
+    Most mismatches thus lie too far away, as when a limb takes the depth of the floor.
+    """
     on_people, on_floor, hole_below, outlier_above = errors[0], errors[1], errors[2], errors[3]
     size, zero, one = errors[4], np.float32(0), np.float32(1)
     for x in range(len(seen)):

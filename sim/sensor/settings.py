@@ -36,21 +36,23 @@ class LightChange(Settings):
 class ModelledSettings(Settings):
     """The errors of `modelled` depth. Defaults are fitted to `matched` depth on `gates`."""
 
-    noise: float = Field(0.25, ge=0, le=10)
+    noise: float = Field(0.255, ge=0, le=10)
     """Standard deviation of disparity on people, in pixels."""
-    floor_noise: float = Field(0.19, ge=0, le=10)
+    floor_noise: float = Field(0.194, ge=0, le=10)
     """The same on the floor and the fixed structure."""
     grain: float = Field(2.5, ge=0.3, le=20)
     """The size of patches of error: σ of the Gaussian that smooths it, in pixels."""
-    fatten_left: float = Field(4.4, ge=0, le=30)
+    fatten_left: float = Field(4.7, ge=0, le=30)
     """Mean pixels by which a near surface spreads over the farther one on its left."""
-    fatten_right: float = Field(3.0, ge=0, le=30)
+    fatten_right: float = Field(3.2, ge=0, le=30)
     """The same on its right."""
-    holes: float = Field(0.003, ge=0, le=0.5)
+    fatten_people: float = Field(0.14, ge=0, le=2)
+    """Multiplies both widths where the farther surface is a person."""
+    holes: float = Field(0.0001, ge=0, le=0.5)
     """Share of the pixels on people that lose their depth, beside those that are occluded."""
-    outliers: float = Field(0.0007, ge=0, le=0.5)
+    outliers: float = Field(0.012, ge=0, le=0.5)
     """Share of the pixels on people that are mismatched, beside those at fattened edges."""
-    outlier_size: float = Field(0.049, ge=0, le=1)
+    outlier_size: float = Field(0.042, ge=0, le=1)
     """A mismatch's typical error, as a share of the true disparity."""
 
 
