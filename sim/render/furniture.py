@@ -1,5 +1,6 @@
 """Users' own meshes: reading them, and the floor that they take up."""
 
+import io
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import trimesh
 
 from pedtwin.core.errors import InputError
 from pedtwin.core.site import Site, Wall
+from pedtwin.core.text import read_text
 from pedtwin.sim.render.mesh import Mesh, lit_solid
 from pedtwin.sim.render.settings import Furniture
 from pedtwin.sim.render.textures import METAL
@@ -68,39 +70,57 @@ def _pieces(scenario: Scenario) -> Iterator[Piece]:
     faces = 0
     for index, furniture in enumerate(scenario.render.furniture):
         place = f"{scenario.name}: render.furniture.{index}: {furniture.mesh}"
-        shape = _read(Path(furniture.mesh), place)
-        if (faces := faces + len(shape.faces)) > MAX_FACES:
+        parts = _read(Path(furniture.mesh), place)
+        if (faces := faces + sum(len(shape.faces) for shape, _ in parts)) > MAX_FACES:
             raise InputError(
                 f"{place}: brings the furniture to {faces} triangles, over the limit of "
                 f"{MAX_FACES}; simplify the mesh"
             )
-        triangles = _placed(shape.triangles, furniture)
+        moved = [shape.triangles @ pose[:3, :3].T + pose[:3, 3] for shape, pose in parts]
+        triangles = _placed(np.concatenate(moved), furniture)
         side = np.ptp(triangles, axis=(0, 1)).max()
         if not MIN_MESH_SIDE <= side <= MAX_MESH_SIDE:
             raise InputError(
                 f"{place}: is {side:.4g} m across, outside {MIN_MESH_SIDE:g} to {MAX_MESH_SIDE:g} "
                 "m; set 'scale' to the metres in one unit of the file (0.001 for millimetres)"
             )
-        colours = np.broadcast_to(furniture.colour or _own_colours(shape), (len(triangles), 3))
-        yield Piece(triangles, colours, furniture.blocks)
+        colours = [
+            np.broadcast_to(furniture.colour or _own_colours(shape), shape.faces.shape)
+            for shape, _ in parts
+        ]
+        yield Piece(triangles, np.concatenate(colours), furniture.blocks)
 
 
-def _read(path: Path, place: str) -> trimesh.Trimesh:
+def _read(path: Path, place: str) -> list[tuple[trimesh.Trimesh, np.ndarray]]:
+    """The file's meshes with their poses. They stay apart, since joining them loses colours."""
     remedy = "export it again as STL, OBJ, PLY or GLB"
     if path.suffix[1:].lower() not in trimesh.exchange.load.mesh_formats():
         raise InputError(f"{place}: trimesh reads no meshes from '{path.suffix}' files; {remedy}")
     if path.stat().st_size > MAX_MESH_BYTES:
         raise InputError(f"{place}: is over the limit of {MAX_MESH_BYTES >> 20} MB; simplify it")
     try:
-        shape = trimesh.load_mesh(path, process=False)
-        finite = np.isfinite(shape.triangles).all()
+        scene = _load(path)
+        placed = (scene.graph[node] for node in scene.graph.nodes_geometry)
+        parts = [(scene.geometry[name], pose) for pose, name in placed]
+        parts = [(shape, pose) for shape, pose in parts if len(getattr(shape, "faces", ()))]
+        finite = all(np.isfinite(shape.triangles).all() for shape, _ in parts)
     except Exception as error:  # Each of trimesh's parsers fails in its own way.
         raise InputError(f"{place}: cannot be read as a mesh ({error!s:.80}); {remedy}") from error
-    if len(shape.faces) == 0:
+    if not parts:
         raise InputError(f"{place}: holds no triangles; {remedy}")
     if not finite:
         raise InputError(f"{place}: has a vertex that is not a finite number; {remedy}")
-    return shape
+    return parts
+
+
+def _load(path: Path) -> trimesh.Scene:
+    kind = path.suffix[1:].lower()
+    if kind not in ("obj", "off"):
+        return trimesh.load_scene(path, process=False)
+    # Names and comments come in any encoding, and trimesh alone reads only UTF-8.
+    text = io.BytesIO(read_text(path, max_bytes=MAX_MESH_BYTES).encode())
+    beside = trimesh.resolvers.FilePathResolver(str(path))
+    return trimesh.load_scene(text, file_type=kind, resolver=beside, process=False)
 
 
 def _own_colours(shape: trimesh.Trimesh) -> np.ndarray:

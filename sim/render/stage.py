@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from pedtwin.core.camera import Calibration
+from pedtwin.core.camera import MAX_RANGE, Calibration
 from pedtwin.core.errors import InputError
 from pedtwin.sim.crowd.state import CrowdState
 from pedtwin.sim.render.floor import ground_meshes, ground_patches, ground_texture
@@ -80,12 +80,13 @@ class Stage:
         rays = camera.unproject(columns, rows, 1.0) - camera.position
         with np.errstate(divide="ignore", invalid="ignore"):
             to_waist = (_WAIST - camera.position[2]) / rays[..., 2]
-        clear = (to_waist > 0) & ((depth > to_waist) | (depth == 0))
+        clear = (to_waist > 0) & (to_waist < np.where(depth > 0, depth, MAX_RANGE))
         x, y, _ = (camera.position + rays[clear] * to_waist[clear, None]).T
         if not shapely.contains_xy(plan.measured.intersection(plan.walkable), x, y).any():
             raise InputError(
-                f"{self._scenario.name}: camera: sees no floor of the measured area, since walls "
-                "or furniture hide it all; raise or move the camera, or lower what is in the way"
+                f"{self._scenario.name}: camera: sees no floor of the measured area: walls or "
+                f"furniture hide it, or it is over {MAX_RANGE:g} m away; move the camera, "
+                "or lower what is in the way"
             )
 
     def _rows_near_view(self, state: CrowdState) -> np.ndarray:

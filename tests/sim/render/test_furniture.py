@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import shapely
 import trimesh
+from trimesh.visual.material import PBRMaterial
 
 from pedtwin.core.errors import InputError
 from pedtwin.sim.crowd.simulation import simulate_crowd
@@ -34,6 +35,14 @@ def test_a_mesh_in_any_common_format_stands_where_it_is_put(hall, tmp_path, suff
     assert bounds_above_floor(scenario) == pytest.approx([-1, 15.5, 1, 16.5, 1.2], abs=PIXEL)
 
 
+@pytest.mark.parametrize("encoding", ["shift_jis", "utf-16", "utf-8-sig"])
+def test_an_obj_file_is_read_whatever_its_encoding(hall, tmp_path, encoding):
+    text = "v 0 0 1\r\n# ベンチ\r\nv 2 0 1\r\nv 0 2 1\r\nf 1 2 3\r\n"
+    (path := tmp_path / "ベンチ.obj").write_bytes(text.encode(encoding))
+    footprint = furniture_footprint(hall({"render.furniture": [{"mesh": str(path)}]}))
+    assert footprint.bounds == pytest.approx((0, 0, 2, 2), abs=PIXEL)
+
+
 def test_a_mesh_in_millimetres_with_y_up_is_scaled_raised_and_turned(hall, tmp_path):
     piece = kiosk(tmp_path / "kiosk.stl", (2000, 1200, 1000))
     scenario = hall({"render.furniture": [piece | {"scale": 0.001, "up": "y", "turn": 90}]})
@@ -51,6 +60,19 @@ def test_furniture_has_its_own_colour_unless_one_is_set(
     column, row, _ = scenario.calibration.project([0, 16, 1.2]).astype(int)
     colour = make_renderer(scenario).render(people_at(), right=False).left.colour[row, column]
     assert colour[strongest] > 3 * np.median(colour)
+
+
+def test_each_part_of_a_scene_keeps_its_place_and_material(hall, people_at, tmp_path):
+    scene = trimesh.Scene()
+    for x, colour in ((-1, [200, 20, 20, 255]), (1, [20, 200, 20, 255])):
+        box, paint = trimesh.creation.box(), PBRMaterial(baseColorFactor=colour)
+        box.visual = trimesh.visual.TextureVisuals(material=paint)
+        scene.add_geometry(box, transform=trimesh.transformations.translation_matrix([x, 16, 0.5]))
+    scene.export(tmp_path / "two.glb")
+    scenario = hall({"render.furniture": [{"mesh": str(tmp_path / "two.glb")}]})
+    columns, rows, _ = scenario.calibration.project([[-1, 16, 1], [1, 16, 1]]).astype(int).T
+    colour = make_renderer(scenario).render(people_at(), right=False).left.colour
+    assert (colour[rows, columns] > 100).tolist() == [[True, False, False], [False, True, False]]
 
 
 @pytest.mark.parametrize(

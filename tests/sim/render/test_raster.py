@@ -188,3 +188,9 @@ def test_a_camera_behind_a_wall_is_refused_by_name(hall):
     Stage(hall(wall((-29, 3, 0), (29, 3.2, 9)))).refuse_a_blocked_view()
     with pytest.raises(InputError, match=r"camera: sees no floor.*walls"):
         Stage(hall(wall((-29, 3, 0), (29, 3.2, 13)))).refuse_a_blocked_view()
+
+
+def test_a_camera_too_far_away_for_any_depth_is_refused(hall):
+    far = hall({"camera": {"aim": [0, 0], "height": 50, "pitch": 45, "focal": 9000}})
+    with pytest.raises(InputError, match="over 65 m away"):
+        Stage(far).refuse_a_blocked_view()
