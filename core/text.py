@@ -3,6 +3,7 @@
 import codecs
 import logging
 import re
+import unicodedata
 from pathlib import Path
 
 from pedtwin.core.errors import InputError
@@ -24,10 +25,12 @@ _NOT_TEXT = {
 }
 # Western accents also decode as Shift-JIS, but to lone characters inside Latin words.
 _JAPANESE = re.compile("[\u3000-\u9fff\uff01-\uff5e]{2}|(?<![A-Za-z])[\u3000-\u9fff](?![a-z])")
+# What Windows-1252 makes of other scripts, and of UTF-8 with one bad byte.
+_GARBLED = re.compile("[^\x00-\x7f]{4}|[\xc2\xc3][\xa0-\xbf]")
 
 
 def read_text(path: str | Path, *, max_bytes: int) -> str:
-    """The file's text, with "\\n" line ends and no byte-order mark."""
+    """The file's text, with "\\n" line ends, composed accents and no byte-order mark."""
     return as_utf8(path, read_bytes(path, max_bytes=max_bytes)).decode()
 
 
@@ -54,7 +57,9 @@ def as_utf8(path: str | Path, raw: bytes) -> bytes:
         if raw.startswith(start):
             raise InputError(f"{path}: {reason}")
     if not raw.isascii() or b"\0" in raw:
-        raw = _decode(path, raw).replace("\ufeff", "").encode()
+        # Names that look the same must be the same, in a site and in a table.
+        text = unicodedata.normalize("NFC", _decode(path, raw))
+        raw = text.replace("\ufeff", "").replace("\u00a0", " ").encode()
     if b"\r" in raw:
         raw = raw.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     raw = raw.removesuffix(b"\x1a")  # The end mark of DOS.
@@ -101,6 +106,6 @@ def _decode_legacy(raw: bytes) -> tuple[str, str] | None:
             text = raw.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if encoding == "cp1252" or _JAPANESE.search(text):
+        if _JAPANESE.search(text) if encoding == "cp932" else not _GARBLED.search(text):
             return name, text
     return None

@@ -39,7 +39,11 @@ def read_bare(source: str, data: bytes, layout: Layout, format: str | None) -> P
             order = ", ".join(name or "unused" for name in _ORDERS[chosen][:width])
             parsed = replace(parsed, recognised=f"{chosen} ({order})")
         # Only ids written as floats mark a UCY file; other such tables may have any unit or rate.
-        if format is None and chosen == "ucy" and not re.fullmatch(r"\d+\.0+", layout.first_row[1]):
+        if (
+            format is None
+            and chosen == "ucy"
+            and not re.fullmatch(r"\d+[.,]0+", layout.first_row[1])
+        ):
             parsed = replace(parsed, usually_metres=False, usual_fps=None)
     return replace(parsed, unit=stated_unit(layout), fps=stated_fps(layout))
 

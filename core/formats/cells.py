@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pedtwin.core.errors import InputError
-from pedtwin.core.formats.layout import SPACES, Layout
+from pedtwin.core.formats.layout import COMMENT, SPACES, Layout
 from pedtwin.core.tables import unguard_text
 
 LARGEST_WHOLE = 2**53
@@ -151,4 +151,5 @@ def _without_comments(data: bytes, layout: Layout) -> bytes:
 
     if data.find(b"#", layout.offset) < 0:
         return data
-    return data[: layout.offset] + re.sub(rb"\n[ \t]*#[^\n]*", blank, data[layout.offset :])
+    comment = rf"\n[ \t]*{COMMENT}[^\n]*".encode()
+    return data[: layout.offset] + re.sub(comment, blank, data[layout.offset :])

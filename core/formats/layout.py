@@ -10,6 +10,8 @@ from pedtwin.core.errors import InputError
 from pedtwin.core.formats.columns import Column, parse_column
 
 SPACES = " "
+COMMENT = r"#(?![A-Z/0]+[!?]|N/A)"
+"""How a comment begins. A spreadsheet's #DIV/0! is a bad cell instead."""
 _DELIMITERS = (";", "\t", ",", "|", SPACES)
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _MOST_LINES_ABOVE = 1000
@@ -43,8 +45,8 @@ def find_layout(source: str, data: bytes) -> Layout:
         if len(raw) > _LONGEST_LINE:
             raise InputError(f"{source}: line {number}: is too long for a table; check the file")
         line = raw.decode().strip("\n")
-        is_comment = line.lstrip(' \t"').startswith("#")
-        if not line.strip(' \t,;|"\u00a0\u3000'):
+        is_comment = bool(re.match(f'[ \t"]*{COMMENT}', line))
+        if not line.strip(' \t,;|"\u3000'):
             pass
         elif columns and not commented:
             if not is_comment or len(split(line, delimiter)) >= len(columns) > line.count(" "):

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pedtwin.core.shapes import Point
 from pedtwin.core.site import Gate
+from pedtwin.eval.flows.paths import batches
 
 DEAD_BAND = 0.25
 """Metres either side of a line. Swaying within it is not crossing again."""
@@ -43,10 +44,12 @@ def _crossings(
     (ax, ay), (bx, by) = line
     length = max(float(np.hypot(bx - ax, by - ay)), 1e-12)
     ux, uy = (bx - ax) / length, (by - ay) / length
-    offset = (y - ay) * ux
-    offset -= (x - ax) * uy
-    rows, forward = _side_changes(offset, first)
-    before, after = offset[rows - 1], offset[rows]
+    # Whole paths, a few at a time: a long run has millions of points.
+    rows, forward = np.empty(0, dtype=np.int64), np.empty(0, dtype=bool)
+    for part in batches(first):
+        found, sides = _side_changes((y[part] - ay) * ux - (x[part] - ax) * uy, first[part])
+        rows, forward = np.append(rows, part.start + found), np.append(forward, sides)
+    before, after = ((y[at] - ay) * ux - (x[at] - ax) * uy for at in (rows - 1, rows))
     share = np.divide(before, before - after, out=np.ones(len(rows)), where=before != after)
     along = sum(
         (values[rows - 1] + share * (values[rows] - values[rows - 1]) - origin) * unit

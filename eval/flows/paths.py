@@ -1,12 +1,15 @@
 """A track table as paths: the rows of one id after another, each in order of time."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from pedtwin.core.formats.sampling import frame_step
 from pedtwin.core.tracks import TrackTable
+
+_POINTS_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,14 +28,15 @@ class Paths:
 
     @classmethod
     def of(cls, table: TrackTable) -> "Paths":
-        codes, ids = pd.factorize(table.data["id"], sort=True)
+        codes, ids = pd.factorize(table.data["id"].to_numpy(), sort=True, size_hint=1024)
         rows = np.argsort(codes, kind="stable").astype(np.int32)
         path = codes.astype(np.int32)[rows]
+        del codes
         return cls(
             ids=np.asarray(ids),
             rows=rows,
             path=path,
-            first=np.diff(path, prepend=-1) != 0,
+            first=np.diff(path, prepend=np.int32(-1)) != 0,
             frame=table.data["frame"].to_numpy(dtype=np.int64)[rows],
             x=table.data["x"].to_numpy(dtype=float)[rows],
             y=table.data["y"].to_numpy(dtype=float)[rows],
@@ -47,3 +51,10 @@ class Paths:
 def frame_count(frames: np.ndarray) -> int:
     """Sampled frames from the first to the last of a sorted column, empty ones included."""
     return int(frames[-1] - frames[0]) // frame_step(frames) + 1 if len(frames) else 0
+
+
+def batches(first: np.ndarray) -> list[slice]:
+    """The points in runs of whole paths, each run of a size that is cheap to work on."""
+    starts = np.append(np.flatnonzero(first), len(first))
+    cuts = starts[starts.searchsorted(np.arange(0, len(first), _POINTS_AT_ONCE))]
+    return [slice(*ends) for ends in pairwise(np.unique(np.append(cuts, len(first))).tolist())]

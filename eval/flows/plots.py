@@ -14,6 +14,7 @@ from pedtwin.eval.pages.plots import new_figure, plain, plot_site
 
 _LEVEL_COLOURS = ("#a6cee3", "#b2df8a", "#ffff99", "#fdbf6f", "#fb7a6a", "#b2182b")
 _TRUE_STYLE = {"color": "#111827", "linestyle": "--", "linewidth": 1.0}
+_LABEL_BOX = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
 _MOST_LINES, _MOST_LABELS, _MOST_POINTS = 6, 150, 5000
 
 
@@ -53,7 +54,7 @@ def plot_space(cells: pd.DataFrame, site: Site) -> Figure:
         axes.set_title(f"{title} m² a person")
         for x, y, value in used[["x", "y", column]].to_numpy() if len(used) <= _MOST_LABELS else ():
             text = f"{value:.1f}" if value < 10 else f"{value:.0f}" if value < 100 else "99+"
-            axes.text(x, y, text, ha="center", va="center", fontsize=7, clip_on=True, zorder=6)
+            axes.text(x, y, text, ha="center", va="center", fontsize=7, bbox=_LABEL_BOX, zorder=6)
     bar = figure.colorbar(drawn, ax=panels[-1], shrink=0.7, label="level of service")
     bar.set_ticks(range(len(LEVELS)), labels=list(LEVELS))
     bar.minorticks_off()

@@ -1,17 +1,15 @@
 """Everyone's velocity at every point, from PedPy."""
 
 import logging
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pedtwin.eval.flows.paths import Paths
+from pedtwin.eval.flows.paths import Paths, batches
 
 HALF_WINDOW = 0.4
 """Seconds before and after a point over which its velocity is taken."""
-_POINTS_AT_ONCE = 50_000
 
 
 def velocities(paths: Paths, fps: float, step: int) -> np.ndarray:
@@ -19,18 +17,16 @@ def velocities(paths: Paths, fps: float, step: int) -> np.ndarray:
     pedpy = _import_pedpy()
     result = np.full((len(paths.frame), 2), np.nan)
     # PedPy makes a geometry of every point, so it is given a few paths at a time.
-    starts = np.append(np.flatnonzero(paths.first), len(result))
-    cuts = starts[starts.searchsorted(np.arange(0, len(result), _POINTS_AT_ONCE))]
-    for first, end in pairwise(np.unique(np.append(cuts, len(result)))):
+    for part in batches(paths.first):
         columns = {"id": paths.path, "frame": paths.frame, "x": paths.x, "y": paths.y}
-        batch = pd.DataFrame({name: values[first:end] for name, values in columns.items()})
+        batch = pd.DataFrame({name: values[part] for name, values in columns.items()})
         speeds = pedpy.compute_individual_speed(
             traj_data=pedpy.TrajectoryData(data=batch, frame_rate=fps),
             frame_step=max(1, round(HALF_WINDOW * fps / step)),
             compute_velocity=True,
             speed_calculation=pedpy.SpeedCalculation.BORDER_SINGLE_SIDED,
         )
-        result[first + speeds.index] = speeds[["v_x", "v_y"]].to_numpy()
+        result[part.start + speeds.index] = speeds[["v_x", "v_y"]].to_numpy()
     return result
 
 

@@ -4,6 +4,8 @@ Only nearby people and tracks share an edge, so a search ends within a few steps
 frame is. A dense solver would need the square of the crowd, or of the number of ids.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pedtwin.core.jit import kernel
@@ -12,21 +14,25 @@ _OWNER, _VISITOR, _VIA_EDGE, _VIA_ROW, _QUEUE = range(5)
 _PRICE, _DISTANCE = range(2)
 
 
-class Matcher:
-    """Matches rows to columns, a range of rows at a time. An edge of no weight is never chosen."""
+class Graph(NamedTuple):
+    """Edges by row, and the state of a matching, in the order that `match_rows` takes them."""
 
-    def __init__(self, rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> None:
+    starts: np.ndarray
+    columns: np.ndarray
+    chosen: np.ndarray
+    """For each row, its edge or -1."""
+    links: np.ndarray
+    costs: np.ndarray
+
+    @classmethod
+    def of(cls, rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> "Graph":
         """Edge k joins rows[k], which never decrease, to columns[k]."""
-        self.starts = np.concatenate([[0], np.bincount(rows, minlength=shape[0]).cumsum()])
-        self.columns = np.require(columns, np.int64, ["C", "W"])
-        self.chosen = np.full(shape[0], -1, dtype=np.int64)
-        """For each row, its edge or -1."""
-        self._links = np.full((5, shape[1]), -1, dtype=np.int64)
-        self._costs = np.zeros((2, shape[1]))
-
-    def match(self, weights: np.ndarray, first: int, end: int) -> None:
-        _match(
-            self.starts, self.columns, weights, first, end, self.chosen, self._links, self._costs
+        return cls(
+            np.concatenate([[0], np.bincount(rows, minlength=shape[0]).cumsum()]),
+            np.require(columns, np.int64, ["C", "W"]),
+            np.full(shape[0], -1, dtype=np.int64),
+            np.full((5, shape[1]), -1, dtype=np.int64),
+            np.zeros((2, shape[1])),
         )
 
 
@@ -34,18 +40,18 @@ def heaviest_matching(
     rows: np.ndarray, columns: np.ndarray, weights: np.ndarray, shape: tuple[int, int]
 ) -> np.ndarray:
     """The indices of the chosen edges. `rows` never decrease."""
-    matcher = Matcher(rows, columns, shape)
-    matcher.match(np.require(weights, float, ["C", "W"]), 0, shape[0])
-    return matcher.chosen[matcher.chosen >= 0]
+    graph = Graph.of(rows, columns, shape)
+    match_rows(np.require(weights, float, ["C", "W"]), 0, shape[0], *graph)
+    return np.asarray(graph.chosen[graph.chosen >= 0])
 
 
 @kernel
-def _match(
-    starts: np.ndarray,
-    columns: np.ndarray,
+def match_rows(
     weights: np.ndarray,
     first: int,
     end: int,
+    starts: np.ndarray,
+    columns: np.ndarray,
     chosen: np.ndarray,
     links: np.ndarray,
     costs: np.ndarray,
@@ -53,7 +59,7 @@ def _match(
     """Add each row by its shortest augmenting path (Dijkstra over price − weight).
 
     A path ends at a free column, or at a row that gives its column up and stays unmatched.
-    The queue holds the settled columns, then the reached ones.
+    An edge of no weight is never chosen. The queue holds the settled columns, then the reached.
     """
     for source in range(first, end):
         settled = reached = 0

@@ -1,10 +1,9 @@
 """CLEAR MOT: frame-by-frame matching that keeps a pair for as long as it stays close."""
 
-from itertools import pairwise
-
 import numpy as np
 
-from pedtwin.eval.metrics.assignment import Matcher
+from pedtwin.core.jit import kernel
+from pedtwin.eval.metrics.assignment import Graph, match_rows
 from pedtwin.eval.metrics.pairs import Pairs, Side
 from pedtwin.eval.metrics.rates import Metrics, ratio
 
@@ -21,31 +20,23 @@ class Clear:
         """The rows of the truth whose track is another than at that person's last match."""
         self._truth, self._tracks = truth, tracks
         self._step = 0
-        self._last_step = np.full(len(truth.ids), -1, dtype=np.int64)
-        self._last_track = np.full(len(truth.ids), -1, dtype=np.int64)
+        self._last = np.full((2, len(truth.ids)), -1, dtype=np.int64)
         self._similarity = 0.0
         self._resumed = 0
 
     def add(self, close: Pairs, frames: np.ndarray) -> None:
         """`frames` hold both people and tracks. In TrackEval no other breaks a pair."""
-        people = self._truth.codes[close.truth_rows][close.truth].astype(np.intp)
-        tracks = self._tracks.codes[close.track_rows][close.track].astype(np.intp)
-        matcher = Matcher(close.truth, close.track, close.shape)
-        bounds = [*self._truth.frames[close.truth_rows].searchsorted(frames), close.shape[0]]
+        people = self._truth.codes[close.truth_rows][close.truth]
+        tracks = self._tracks.codes[close.track_rows][close.track]
+        graph = Graph.of(close.truth, close.track, close.shape)
+        bounds = np.append(
+            self._truth.frames[close.truth_rows].searchsorted(frames), close.shape[0]
+        )
+        tracks_before, steps_since = before = np.empty((2, len(people)), dtype=np.int64)
         weights = close.similarity.copy()
-        tracks_before, steps_since = np.empty((2, len(weights)), dtype=np.int64)
-        for first, end in pairwise(map(int, bounds)):
-            self._step += 1
-            edges = slice(matcher.starts[first], matcher.starts[end])
-            tracks_before[edges] = before = self._last_track[people[edges]]
-            steps_since[edges] = since = self._step - self._last_step[people[edges]]
-            weights[edges] += _KEEPING_BONUS * ((before == tracks[edges]) & (since == 1))
-            matcher.match(weights, first, end)
-            chosen = matcher.chosen[first:end]
-            chosen = chosen[chosen >= 0]
-            self._last_track[people[chosen]] = tracks[chosen]
-            self._last_step[people[chosen]] = self._step
-        chosen = matcher.chosen[matcher.chosen >= 0]
+        _match_in_turn(people, tracks, weights, bounds, self._step, self._last, before, *graph)
+        self._step += len(frames)
+        chosen = graph.chosen[graph.chosen >= 0]
         rows, again = close.truth_rows.start + close.truth[chosen], tracks_before[chosen] >= 0
         self.partner[rows] = close.track_rows.start + close.track[chosen]
         self.switched[rows] = again & (tracks_before[chosen] != tracks[chosen])
@@ -71,3 +62,38 @@ class Clear:
             "mostly_tracked": int((shares > 0.8).sum()),
             "mostly_lost": int((shares < 0.2).sum()),
         }
+
+
+@kernel
+def _match_in_turn(
+    people: np.ndarray,
+    tracks: np.ndarray,
+    weights: np.ndarray,
+    bounds: np.ndarray,
+    steps_done: int,
+    last: np.ndarray,
+    before: np.ndarray,
+    starts: np.ndarray,
+    columns: np.ndarray,
+    chosen: np.ndarray,
+    links: np.ndarray,
+    costs: np.ndarray,
+) -> None:
+    """Match frame after frame, with a bonus on the pairs of the step before.
+
+    `last` holds each person's latest track and step; `before` gets, for each edge, that track and
+    the steps since.
+    """
+    for index in range(len(bounds) - 1):
+        step, first, end = steps_done + index, bounds[index], bounds[index + 1]
+        for edge in range(starts[first], starts[end]):
+            before[0, edge] = last[0, people[edge]]
+            before[1, edge] = step - last[1, people[edge]]
+            if before[0, edge] == tracks[edge] and before[1, edge] == 1:
+                weights[edge] += _KEEPING_BONUS
+        match_rows(weights, first, end, starts, columns, chosen, links, costs)
+        for row in range(first, end):
+            pair = chosen[row]
+            if pair >= 0:
+                last[0, people[pair]] = tracks[pair]
+                last[1, people[pair]] = step

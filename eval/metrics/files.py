@@ -8,6 +8,7 @@ import numpy as np
 
 from pedtwin.core.errors import InputError
 from pedtwin.core.formats.beside import max_distance_beside
+from pedtwin.core.formats.mot import PEDESTRIAN
 from pedtwin.core.formats.reading import read_tracks
 from pedtwin.core.formats.sampling import frame_step
 from pedtwin.core.recording.site_file import read_site
@@ -55,7 +56,21 @@ def score(
         stored = None if isinstance(truth, TrackTable) else max_distance_beside(Path(truth))
     check_comparable(true, found, label_of(truth, "the truth"), label_of(tracks, "the tracks"))
     distance = (stored or 0.5) if max_distance is None else max_distance
-    return score_tables(true, found, max_distance=distance, site=plan, overlaps=overlaps)
+    scores = score_tables(true, found, max_distance=distance, site=plan, overlaps=overlaps)
+    if scores.metrics["ignored_track_rows"] and _has_unmarked_pedestrians(true):
+        _log.warning(
+            "%s: pedestrians with conf 0 are ignored with the tracks on them; TrackEval would "
+            "count those tracks as false positives",
+            label_of(truth, "the truth"),
+        )
+    return scores
+
+
+def _has_unmarked_pedestrians(truth: TrackTable) -> bool:
+    data = truth.data
+    if not {"confidence", "box_left"} <= set(data):
+        return False
+    return bool(((data["confidence"] == 0) & (data.get("class", PEDESTRIAN) == PEDESTRIAN)).any())
 
 
 def as_table(

@@ -57,9 +57,7 @@ class Hota:
         for pairs in stretches:
             couples = index.get_indexer(pairs.id_keys(self._truth, self._tracks))
             best = pairs.heaviest(alignment[couples] * pairs.similarity)
-            passed = (ALPHAS - EPSILON).searchsorted(best.similarity, "right")
-            matched.add(
-                index.get_indexer(best.id_keys(self._truth, self._tracks)) * levels + passed
-            )
+            passed = (ALPHAS - EPSILON).searchsorted(pairs.similarity[best], "right")
+            matched.add(couples[best] * levels + passed)
         cells, frames = matched.totals()
         return cells // levels, cells % levels, frames

@@ -36,7 +36,7 @@ def match(
         people, bodies = pairs.truth_rows, pairs.track_rows
         if (hiding := counted[people] == 0).any():
             close = pairs.close()
-            nearest = close.heaviest(close.similarity)
+            nearest = close.where(close.heaviest(close.similarity))
             kept[bodies][nearest.track[hiding[nearest.truth]]] = False
         pairs = pairs.among(scored, kept)
         close = pairs.close()

@@ -14,7 +14,7 @@ from pedtwin.eval.metrics.assignment import heaviest_matching
 THRESHOLD = 0.5
 """The similarity that a match needs: an IoU of 0.5, or `max_distance` on the floor."""
 EPSILON = float(np.finfo(float).eps)
-_ROWS_A_STRETCH = 8192
+_ROWS_A_STRETCH = 4096
 _MOST_PAIRS = 20_000_000
 
 
@@ -30,7 +30,7 @@ class Side:
 
     @classmethod
     def of(cls, data: pd.DataFrame) -> "Side":
-        codes, ids = pd.factorize(data["id"])
+        codes, ids = pd.factorize(data["id"].to_numpy(), size_hint=1024)
         frames = data["frame"].to_numpy(dtype=np.int64)
         return cls(data, frames, codes.astype(np.int32), np.asarray(ids))
 
@@ -78,8 +78,9 @@ class Pairs:
     def close(self) -> "Pairs":
         return self.where(self.similarity >= THRESHOLD - EPSILON)
 
-    def heaviest(self, weights: np.ndarray) -> "Pairs":
-        return self.where(heaviest_matching(self.truth, self.track, weights, self.shape))
+    def heaviest(self, weights: np.ndarray) -> np.ndarray:
+        """The places of the pairs in the best one-to-one matching."""
+        return heaviest_matching(self.truth, self.track, weights, self.shape)
 
     def id_keys(self, truth: Side, tracks: Side) -> np.ndarray:
         """One number for each combination of a person's id and a track's id."""
@@ -91,16 +92,23 @@ class Tally:
     """Sums by key, in memory that follows the keys and not the additions."""
 
     def __init__(self) -> None:
-        self._parts = [pd.Series(index=np.empty(0, np.int64), dtype=float)]
+        self._keys, self._sums = [np.empty(0, np.int64)], [np.empty(0)]
+        self._loose = 0
 
     def add(self, keys: np.ndarray, values: np.ndarray | None = None) -> None:
-        codes, distinct = pd.factorize(keys)
-        self._parts.append(pd.Series(np.bincount(codes, values), distinct, dtype=float))
+        codes, distinct = pd.factorize(keys, size_hint=1024)
+        self._keys.append(distinct)
+        self._sums.append(np.bincount(codes, values))
+        self._loose += len(distinct)
+        if self._loose > len(self._keys[0]) + 2**17:
+            self.totals()
 
     def totals(self) -> tuple[np.ndarray, np.ndarray]:
         """The keys in order, and their sums."""
-        self._parts = [pd.concat(self._parts).groupby(level=0).sum()]
-        return self._parts[0].index.to_numpy(dtype=np.int64), self._parts[0].to_numpy()
+        keys, codes = np.unique(np.concatenate(self._keys), return_inverse=True)
+        sums = np.bincount(codes, np.concatenate(self._sums)).astype(float, copy=False)
+        self._keys, self._sums, self._loose = [keys], [sums], 0
+        return keys, sums
 
 
 def find_pairs(truth: Side, tracks: Side, names: tuple[str, ...], reach: float) -> Iterator[Pairs]:
@@ -127,23 +135,18 @@ def _pairs_within(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Sort each frame's tracks along the longer axis, and compare a person with those near."""
     (frames, people), (track_frames, bodies) = truth, tracks
-    present = np.flatnonzero(np.isfinite(bodies).all(axis=1))
+    present = np.flatnonzero(np.isfinite(sum(bodies.T)))
     if not len(present):
         return present, present, np.empty(0)
-    axis = int(np.ptp(bodies[present, :2], axis=0).argmax())
+    axis = int(np.ptp(bodies[present, 1]) > np.ptp(bodies[present, 0]))
     order = present[np.lexsort((bodies[present, axis], track_frames[present]))]
     bodies, track_frames = bodies[order], track_frames[order]
-    is_box = people.shape[1] == 4
-    before = bodies[:, axis + 2].max() if is_box else reach
-    after = people[:, axis + 2] if is_box else reach
-    # Complex numbers sort by their real part first: the frame, then the place along the axis.
-    places = (track_frames - frames[0]) + 1j * bodies[:, axis]
-    ends = np.nan_to_num([people[:, axis] - before, people[:, axis] + after])
-    windows = places.searchsorted((frames - frames[0]) + 1j * ends)
-    count = min(int(np.maximum(windows[1] - windows[0], 0).sum()), 64 * len(people))
+    spans = track_frames.searchsorted([frames, frames + 1])
+    behind = bodies[:, axis + 2].max() if people.shape[1] == 4 else reach
+    count = 96 * len(people)
     while True:
         rows, similarity = np.empty((2, count), dtype=np.int64), np.empty(count)
-        count = _compare(people, bodies, windows, reach, rows, similarity)
+        count = _compare(people, bodies, spans, axis, behind, reach, rows, similarity)
         if count <= len(similarity):
             return rows[0, :count], order[rows[1, :count]], similarity[:count]
         if count > _MOST_PAIRS:
@@ -157,19 +160,32 @@ def _pairs_within(
 def _compare(
     people: np.ndarray,
     bodies: np.ndarray,
-    windows: np.ndarray,
+    spans: np.ndarray,
+    axis: int,
+    behind: float,
     reach: float,
     rows: np.ndarray,
     similarities: np.ndarray,
 ) -> int:
     """Similarity is 1 − distance/reach for positions, and intersection over union for boxes.
 
-    Stores the pairs above 0 while there is room, and returns how many there are.
+    A person's `spans` of bodies are those of their frame, and none that starts more than `behind`
+    before them on the axis can touch them. Stores the pairs above 0 while there is room, and
+    returns how many there are.
     """
     count = 0
     for person in range(len(people)):
         x, y = people[person, 0], people[person, 1]
-        for body in range(windows[0, person], windows[1, person]):
+        place, low, high = people[person, axis], spans[0, person], spans[1, person]
+        ahead = reach if people.shape[1] == 2 else people[person, axis + 2]
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (
+                (low, middle) if bodies[middle, axis] >= place - behind else (middle + 1, high)
+            )
+        for body in range(low, spans[1, person]):
+            if not bodies[body, axis] <= place + ahead:
+                break
             u, v = bodies[body, 0], bodies[body, 1]
             if people.shape[1] == 2:
                 distance = math.sqrt((x - u) * (x - u) + (y - v) * (y - v))

@@ -14,7 +14,7 @@ def model_codes(data: pd.DataFrame) -> np.ndarray:
     """Each row's index in MOTION_MODELS, or NO_MODEL."""
     if "model" not in data:
         return np.full(len(data), NO_MODEL, dtype=np.int8)
-    codes, names = pd.factorize(data["model"])
+    codes, names = pd.factorize(np.asarray(data["model"]), size_hint=8)
     spelled = (str(name).strip().lower().replace("_", "-").replace(" ", "-") for name in names)
     known = [MOTION_MODELS.index(name) if name in MOTION_MODELS else NO_MODEL for name in spelled]
     return np.array([*known, NO_MODEL], dtype=np.int8)[codes]
@@ -30,8 +30,8 @@ def score_switching(
     judged = (true != NO_MODEL) & (chosen != NO_MODEL).any()
     if not judged.all():
         person, frame, true, chosen = (values[judged] for values in (person, frame, true, chosen))
-    cells = np.bincount(true * (NO_MODEL + 1) + chosen, minlength=NO_MODEL * (NO_MODEL + 1))
-    counts = cells.reshape(NO_MODEL, NO_MODEL + 1)
+    cells, shape = true * (NO_MODEL + 1) + chosen, (NO_MODEL, NO_MODEL + 1)
+    counts = np.reshape([np.count_nonzero(cells == n) for n in range(shape[0] * shape[1])], shape)
     totals, right, first = counts.sum(axis=1), true == chosen, changes(person)
     switches, delays = _delays(frame, right, first, changes(true))
     metrics: Metrics = {
@@ -56,6 +56,6 @@ def _delays(
     bounds = np.append(np.flatnonzero(first | changed), len(frame))
     is_switch = ~first[bounds[:-1]]
     starts, ends = bounds[:-1][is_switch], bounds[1:][is_switch]
-    rights = np.flatnonzero(np.append(right, True))
+    rights = np.flatnonzero(np.append(right & (changes(right) | changed), True))
     found = rights[rights.searchsorted(starts)]
     return len(starts), frame[found[found < ends]] - frame[starts[found < ends]]

@@ -34,12 +34,18 @@ def test_western_accents_are_not_taken_for_japanese_and_the_user_is_told(tmp_pat
         (b"\x1f\x8b\x08", "compressed"),
         (b"a line\nanother\0", "line 2: holds binary"),
         (codecs.BOM_UTF16_LE + b"a\0b", "cut off"),
+        ("\nСеверный вход".encode("cp1251"), "line 2: is not UTF-8"),
+        ("Süd\n".encode() + b"caf\xe9", "line 2: is not UTF-8"),
         (b"x" * 1001, "over the limit"),
     ],
 )
 def test_what_is_not_text_is_refused_with_its_cause(tmp_path, raw, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, raw)
+
+
+def test_names_that_look_the_same_are_the_same(tmp_path):
+    assert read(tmp_path, "entre\u0301e\u00a02".encode()) == "entr\u00e9e 2"
 
 
 def test_a_missing_file_and_a_folder_are_named(tmp_path):

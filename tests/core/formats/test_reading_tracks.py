@@ -88,6 +88,7 @@ def test_long_ids_keep_every_digit_beside_an_empty_row(read):
         ("frame,id,x,y,X\n0,1,2,3,4\n", "2 columns stand for 'x'"),
         ("frame,id,x (px),y (px)\n0,1,2,3\n", "x in 'px'"),
         ("when,who,east,north\n0,1,2,3\n", "line 1: the header"),
+        ("0,1,1,1,9,9,1,1,1\n#REF!,1,1,1,9,9,1,1,1\n", "line 2: frame is '#REF!'"),
         ("Dear reader\n", "neither a header nor a row"),
         ("0 1 2.5 3.5\n1 1 2.6 3.5\n", "--format"),
     ],
