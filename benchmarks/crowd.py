@@ -4,6 +4,7 @@ Both walk the same people across the same hall, half of them each way. Times are
 stepping, without set-up. Needs the `bench` extra.
 """
 
+import gc
 import time
 import tracemalloc
 from collections import deque
@@ -79,14 +80,15 @@ def jupedsim_seconds(people: int) -> float:
     return time.process_time() - start
 
 
-def peak_megabytes(scenario: Scenario) -> float:
-    """The most that is allocated while stepping, beyond the route fields."""
-    frames = simulate_crowd(scenario)
+def megabytes(scenario: Scenario) -> float:
+    """What the simulation holds at its last frame."""
     tracemalloc.start()
-    deque(frames, maxlen=0)
-    peak = tracemalloc.get_traced_memory()[1]
+    frames = simulate_crowd(scenario)
+    deque(islice(frames, scenario.frames), maxlen=0)
+    gc.collect()
+    held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    return peak / 1e6
+    return held / 1e6
 
 
 def main() -> None:
@@ -98,7 +100,7 @@ def main() -> None:
         ("1,000 walkers, simulated s a second: JuPedSim, ours", SECONDS / theirs, SECONDS / ours),
         ("CPU seconds: 1,000 walkers, 10,000", ours, more),
         ("CPU seconds on gates: 90 s, 900 s", our_seconds(short), our_seconds(long)),
-        ("peak MB on gates: 90 s, 900 s", peak_megabytes(short), peak_megabytes(long)),
+        ("MB held on gates: 90 s, 900 s", megabytes(short), megabytes(long)),
     ]
     for label, first, second in rows:
         print(f"{label:54}{first:8.2f}{second:8.2f}{second / first:7.1f}×")

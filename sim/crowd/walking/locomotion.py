@@ -175,7 +175,11 @@ def _free_speed(
         gap -= body.tail * max(alike, 0.0)
         allowed = max(gap, 0.0) / time_gap
         # Someone at the strip's edge is brushed past, so speed has no step as they enter it.
-        allowed += 2.0 * max((aside - touch + 0.1) / 0.15, 0.0) ** 2
+        # Squeezing on against someone with right of way would wedge both in a narrow passage.
+        yields = (
+            clip(-4.0 * alike, 0.0, 1.0) * (body.rank > w.rank) * clip(1.0 - gap / 0.2, 0.0, 1.0)
+        )
+        allowed += 2.0 * (1.0 - yields) * max((aside - touch + 0.1) / 0.15, 0.0) ** 2
         speed = min(speed, max(allowed, INSIST * clip((w.rank - body.rank) / 0.1, 0.0, 1.0)))
     return speed
 
@@ -188,7 +192,9 @@ def _make_room(
 
     Also adds them to the contacts, each with half of the gap, since both may step into it.
     """
-    away_x, away_y = 0.0, 0.0
+    away_x, away_y, clear_of_walls = 0.0, 0.0, 1.0
+    for k in range(touching):
+        clear_of_walls = min(clear_of_walls, contacts[k, ROOM] / 0.03)
     for k in range(count):
         body = bodies[near[k]]
         dx, dy = body.x - w.x, body.y - w.y
@@ -201,14 +207,29 @@ def _make_room(
         contacts[touching, ROOM] = gap / 2
         touching += 1
         if gap < ELBOW_ROOM:
-            outranked = clip(0.5 + (body.rank - w.rank) / 0.2, 0.1, 1.0)
-            push = GIVE_WAY * outranked * (1.0 - gap / ELBOW_ROOM)
-            # Whoever is in the other's path also steps out of it, to the nearer side.
-            in_path = max(-(nx * body.route_x + ny * body.route_y), 0.0) * (outranked - 0.1)
-            side = math.copysign(in_path, nx * body.route_y - ny * body.route_x)
-            away_x -= push * (nx + side * body.route_y)
-            away_y -= push * (ny - side * body.route_x)
+            dx, dy = _way_out(w, body, nx, ny, clear_of_walls)
+            push = GIVE_WAY * (1.0 - gap / ELBOW_ROOM)
+            away_x, away_y = away_x + push * dx, away_y + push * dy
     return away_x, away_y, touching
+
+
+@kernel
+def _way_out(
+    w: Record, body: Record, nx: float, ny: float, clear_of_walls: float
+) -> tuple[float, float]:
+    """Away from a body in direction n, by how far it outranks the walker.
+
+    Whoever is in its path also steps aside or, against a wall, backs off before it.
+    """
+    outranked = clip(0.5 + (body.rank - w.rank) / 0.2, 0.1, 1.0)
+    in_path = max(-(nx * body.route_x + ny * body.route_y), 0.0) * (outranked - 0.1)
+    side = math.copysign(in_path * clear_of_walls, nx * body.route_y - ny * body.route_x)
+    oncoming = max(-(w.route_x * body.route_x + w.route_y * body.route_y), 0.0)
+    back = (1.0 - clear_of_walls) * oncoming * (in_path > 0.0) * (body.rank > w.rank)
+    return (
+        -outranked * (nx + side * body.route_y + back * w.route_x),
+        -outranked * (ny - side * body.route_x + back * w.route_y),
+    )
 
 
 @kernel

@@ -45,6 +45,16 @@ def test_a_crowd_pressed_against_a_thin_wall_goes_only_through_its_door(kit):
     assert passes["x"].abs().max() < 0.25
 
 
+@pytest.mark.parametrize("width", [0.62, 0.68, 0.72, 0.74])
+def test_people_who_meet_in_a_passage_almost_two_bodies_wide_do_not_wedge(kit, width):
+    trains = [
+        {"origin": origin, "to": {to: 1}, "people": 15, "over": 6}
+        for origin, to in (("south", "north"), ("north", "south"))
+    ]
+    *_, last = simulate_crowd(kit.hall({"trains": trains}, duration=120, walls=door(width, 2.5)))
+    assert not last.walkers
+
+
 def test_people_walk_round_furniture(kit, tmp_path):
     trimesh.creation.box(bounds=[(-1, -0.5, 0), (1, 0.5, 1)]).export(tmp_path / "kiosk.obj")
     scenario = kit.hall({"people": [{"path": [(0.2, -5), (0.2, 5)]}]}, duration=12)
