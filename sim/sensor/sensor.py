@@ -98,9 +98,10 @@ class Sensor:
     def _blind(self) -> np.ndarray:
         """Flat indices of the pixels that one chip or the other misses, which have no depth."""
         left, right = (lens.blind.view(np.uint8) for lens in self._lenses)
-        right = cv2.remap(right, self._floor_in_right, None, cv2.INTER_NEAREST)  # type: ignore[call-overload]
+        columns, rows = cv2.split(self._floor_in_right)
+        missed = cv2.remap(right, columns, rows, cv2.INTER_NEAREST)
         block = np.ones((self._settings.matching.block,) * 2, np.uint8)
-        return np.flatnonzero(cv2.dilate(left | right, block))
+        return np.flatnonzero(cv2.dilate(cv2.max(left, missed), block))
 
     @cached_property
     def _lenses(self) -> list[Lens]:
