@@ -74,7 +74,7 @@ def main() -> None:
         holes, gross, median = np.mean(figures, axis=0)
         print(f"{name:<12}{holes:>10.1%}{gross:>12.1%}{median:>8.2f} m")
         pictures.append(cv2.resize(shown[0], (320, 480), interpolation=cv2.INTER_AREA))
-    cv2.imwrite(str(PICTURE), np.hstack(pictures), [cv2.IMWRITE_JPEG_QUALITY, 80])
+    cv2.imwrite(str(PICTURE), np.hstack(pictures), [cv2.IMWRITE_JPEG_QUALITY, 60])
 
 
 if __name__ == "__main__":

@@ -112,7 +112,7 @@ def _foot_of_stairs(entrance: Entrance, floor: shapely.Geometry) -> tuple[np.nda
     corners = np.array(box.exterior.coords)
     sides: list[tuple[float, float, int, np.ndarray, np.ndarray]] = []
     for line in np.stack([corners[:-1], corners[1:]], axis=1):
-        length = np.linalg.norm(along := line[1] - line[0])
+        length = float(np.linalg.norm(along := line[1] - line[0]))
         outward = np.array([along[1], -along[0]]) / length
         behind = _swept(line, outward, 0, _STEPS * _TREAD).intersection(floor).area / length
         sides.append((round(behind, 3), -length, len(sides), line, outward))
