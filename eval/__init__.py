@@ -9,6 +9,9 @@ _PUBLIC = {
     "copy_bundled": "library.catalogue",
     "list_bundled": "library.catalogue",
     "preview": "library.preview",
+    "fit_mnl": "fit.mnl",
+    "fit_online": "fit.online",
+    "link_detections": "link.linking",
     "load_scenario": "running.scenario",
     "render": "recording.rendering",
     "run": "running.commands",
@@ -16,6 +19,7 @@ _PUBLIC = {
     "sweep": "experiments.sweep.command",
     "track_camera": "recording.cameras",
     "track_recording": "recording.tracking",
+    "run_twin": "twin.command",
 }
 __all__ = list(_PUBLIC)
 __getattr__ = lazy_exports(__name__, _PUBLIC)

@@ -1,0 +1,1 @@
+"""Twin experiments: parts of the tracker, tried where the truth is known."""

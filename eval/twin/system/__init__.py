@@ -1,0 +1,1 @@
+"""The twin experiment on system models and their switching."""

@@ -1,0 +1,1 @@
+"""Filters on trajectories alone, which learn and choose their system model."""
