@@ -35,7 +35,7 @@ def _distinct(seeds: tuple[int, ...]) -> tuple[int, ...]:
 
 def dotted(table: Mapping[str, Any]) -> dict[str, Any]:
     """Nested tables as dotted keys, so that `a.b = 1` and `"a.b" = 1` mean the same."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         if isinstance(value, Mapping):
             flat |= {f"{key}.{inner}": item for inner, item in dotted(value).items()}

@@ -18,6 +18,7 @@ from pedtwin.eval.experiments.jobs.digests import digest, source_digest
 from pedtwin.eval.experiments.jobs.inputs import InputFinder
 from pedtwin.eval.experiments.trials.trials import scenario_spec, tracker_parts
 from pedtwin.eval.running.scenario import tracker_settings
+from pedtwin.sim.loading import BUNDLED
 from pedtwin.sim.scenario import Scenario
 
 BASELINE_FORMAT = 1
@@ -85,7 +86,7 @@ def _describe_run(value: Mapping[str, Any], metrics: Iterable[str]) -> StoredRun
     figures = {name: value["metrics"][name] for name in metrics}
     return StoredRun(
         metrics={name: figure and round(figure, 5) for name, figure in figures.items()},
-        lost=tuple(person for person, share, _ in value["people"] if share < LOST_BELOW),
+        lost=tuple(who for who, frames, held, _ in value["people"] if held < LOST_BELOW * frames),
         filmed=value["scene"],
     )
 
@@ -99,7 +100,8 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
 
 def read_baseline(path: Path) -> Baseline:
     if not path.exists():
-        raise InputError(f"{path}: there is no baseline yet; add --update to write it")
+        flags = "--baseline FILE --update" if path.is_relative_to(BUNDLED) else "--update"
+        raise InputError(f"{path}: there is no baseline yet; add {flags} to write one")
     try:
         data = json.loads(read_text(path, max_bytes=_MAX_BYTES))
         if not isinstance(data, dict) or "scenarios" not in data:

@@ -13,14 +13,14 @@ COLUMNS = (
     *("scenario", "metric", "baseline", "now", "difference", "low", "high", "seeds", "tolerance"),
     *("verdict", "passed", "cause", "newly_lost"),
 )
-_MOST_LISTED = 10
+_MOST_LISTED = 5
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_MARKDOWN = re.compile(r"[\\`*\[\]<>|#&$~!]|(?<!\w)_|_(?!\w)")
+_MARKDOWN = re.compile(r"[\\`*\[\]<|#&$~!]|(?<!\w)_|_(?!\w)")
 
 
 def verdict_table(verdicts: Sequence[Verdict]) -> pd.DataFrame:
     """A row for each scenario and metric; one with no metric for a scenario whose runs failed."""
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for verdict in verdicts:
         lost = "; ".join(map(str, verdict.newly_lost))
         for change in verdict.changes:

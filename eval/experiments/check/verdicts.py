@@ -78,14 +78,10 @@ def judge(
     tolerances: Mapping[str, float],
 ) -> Verdict:
     """`values` holds the trial of each seed of `now`."""
-    changes = [
-        compare(
-            metric,
-            *([one.seeds[s].metrics[metric] for s in now.seeds] for one in (before, now)),
-            limit,
-        )
-        for metric, limit in tolerances.items()
-    ]
+    changes = []
+    for metric, tolerance in tolerances.items():
+        old, new = ([one.seeds[s].metrics[metric] for s in now.seeds] for one in (before, now))
+        changes.append(compare(metric, old, new, tolerance))
     dropped = any(change.dropped for change in changes)
     tables, filmed = _scene_differences(before, now)
     tracker = _tracker_difference(before.tracker, now.tracker)
@@ -130,12 +126,12 @@ def _tracker_difference(before: StoredTracker, now: StoredTracker) -> str:
 
 
 def _newly_lost(before: StoredScenario, values: Mapping[int, Any]) -> list[Look]:
-    """The worst followed first."""
+    """Those who were lost for longest come first."""
     lost = [
-        (share, Look(seed, person, frame, f"followed for {share:.0%} of their frames"))
+        (held - frames, Look(seed, person, frame, f"followed in {held} of {frames} frames"))
         for seed, value in values.items()
-        for person, share, frame in value["people"]
-        if share < LOST_BELOW - _LEAST_FALL and person not in before.seeds[seed].lost
+        for person, frames, held, frame in value["people"]
+        if held < (LOST_BELOW - _LEAST_FALL) * frames and person not in before.seeds[seed].lost
     ]
     return [look for _, look in sorted(lost)]
 

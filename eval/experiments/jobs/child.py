@@ -167,7 +167,7 @@ def _serve() -> None:
     channel.set_inheritable(False)
     reader = channel.makefile("rb")
     if roots := sys.argv[3:]:
-        sys.path += roots
+        sys.path[:0] = roots
         # Cached bytecode misses an edit that keeps a file's size and second.
         sys.dont_write_bytecode = True
     with suppress(EOFError, ConnectionError):

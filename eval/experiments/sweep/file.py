@@ -20,12 +20,12 @@ CASE, SCENARIO, TRACKER = "case", "scenario", "tracker.name"
 
 
 class Threshold(Settings):
-    """Asks where each curve first falls below a score."""
+    """Asks where each curve first falls below a score, or for an error, rises above it."""
 
     metric: str = "idf1"
     """The metric of the curves."""
     score: float
-    """The least value that will do."""
+    """The worst value that will do."""
 
 
 class SweepFile(ExperimentFile):

@@ -31,7 +31,9 @@ def write_sweep_page(
             Plot(plot_means(summary, file.threshold, file.published), caption),
         ]
         if crossings is not None:
-            caption = "Where each curve first falls below the score; low and high are its band's."
+            caption = (
+                "Where each curve first gets worse than the score; low and high are its band's."
+            )
             blocks.append(Table(crossings, caption))
         blocks.append(Table(means_table(summary, file.published), "Mean ± half the 95% interval."))
         blocks += _differences(summary)

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from pedtwin.eval.experiments.sweep.file import Threshold
 from pedtwin.eval.experiments.sweep.summary import Summary
+from pedtwin.eval.experiments.trials.metrics import possible_range
 from pedtwin.eval.pages.plots import new_figure, plain
 
 _STYLES = ("-", "--", ":", "-.")
@@ -24,7 +25,11 @@ def plot_means(
     threshold: Threshold | None = None,
     published: Sequence[Mapping[str, Any]] = (),
 ) -> Figure:
-    figure, panels = _plot(summary, summary.means, "mean")
+    means = summary.means.copy()
+    for metric in summary.metrics:
+        rows, band = means["metric"] == metric, ["low", "high"]
+        means.loc[rows, band] = means.loc[rows, band].clip(*possible_range(metric))
+    figure, panels = _plot(summary, means, "mean")
     for metric, axes in panels.items():
         _mark_published(axes, summary, metric, published)
         if threshold is not None and metric == threshold.metric and summary.along is not None:
@@ -95,7 +100,7 @@ def _mark_published(
         if summary.along is None:
             axes.plot(value, place, "x", color="black", label="published")
         else:
-            x = runs[summary.against or summary.along].astype(float).mean() if runs.size else 0
+            x = runs[summary.against or summary.along].astype(float).mean()
             colour = _style(summary, tuple(labels[axis] for axis in summary.across))["color"]
             axes.plot(x, value, "x", color=colour)
             axes.plot([], [], "x", color="black", label="published")
@@ -132,7 +137,7 @@ def _name(summary: Summary, labels: Mapping[str, Any]) -> str:
 
 
 def _with_legend(figure: Figure) -> Figure:
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, names = axes.get_legend_handles_labels()
         entries |= dict(zip(names, handles, strict=True))

@@ -7,7 +7,7 @@ from typing import Any
 from pedtwin.core.settings import Settings
 from pedtwin.eval.experiments.jobs.child import named_function
 
-STUDIES: dict[str, str] = {}
+STUDIES: dict[str, str] = {"link": "pedtwin.eval.link.study:LINK"}
 """Each value of a sweep's `study`, and where its Study stands, as `module:NAME`."""
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pedtwin.eval.experiments.trials.metrics import lower_is_better
 from pedtwin.eval.statistics import mean_interval, paired_interval
 
 Key = tuple[Any, ...]
@@ -81,25 +82,27 @@ class Summary:
         return {key: curve.sort_values("x", kind="stable") for key, curve in groups}
 
     def crossings(self, metric: str, score: float) -> pd.DataFrame:
-        """Where each mean curve first falls below `score`, and where its band's edges do."""
+        """Where each mean curve first gets worse than `score`, and where its band's edges do."""
+        sign, side, edges = (1, "below", ("low", "high"))
+        if lower_is_better(metric):
+            sign, side, edges = (-1, "above", ("high", "low"))
         rows = []
         for key, curve in self.curves(self.means, metric).items():
-            at, low, high = (
-                first_below(curve["x"], curve[y], score) for y in ("mean", "low", "high")
-            )
-            note = "never below" if math.isnan(at) else ""
-            if (curve["mean"].dropna().head(1) < score).any():
-                note = "below from the first point"
-            rows.append((*key, metric, score, self.against or self.along, at, low, high, note))
+            found = [
+                first_below(curve["x"], sign * curve[y], sign * score) for y in ("mean", *edges)
+            ]
+            note = f"never {side}" if math.isnan(found[0]) else ""
+            if (sign * curve["mean"].dropna().head(1) < sign * score).any():
+                note = f"{side} from the first point"
+            rows.append((*key, metric, score, self.against or self.along, *found, note))
         columns = ["metric", "score", "against", "crossing", "low", "high", "note"]
         return pd.DataFrame(rows, columns=[*self.across, *columns])
 
 
 def first_below(x: Sequence[float], y: Sequence[float], score: float) -> float:
     """The least x at which the line through the points is below `score`; NaN if it never is."""
-    xs, ys = np.array([x, y], dtype=float)[
-        :, np.isfinite(np.array([x, y], dtype=float)).all(axis=0)
-    ]
+    both = np.array([x, y], dtype=float)
+    xs, ys = both[:, np.isfinite(both).all(axis=0)]
     if not (below := ys < score).any():
         return math.nan
     if (index := int(below.argmax())) == 0:

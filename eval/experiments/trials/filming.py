@@ -84,23 +84,20 @@ def track_through(
 def trial_value(outcome: Outcome, fingerprint: Fingerprint) -> dict[str, Any]:
     """`metrics` as in metrics.json, and `scene`, the digests of what was filmed.
 
-    `people` has each person's id, the share of their frames that their own track held, and a
-    frame that shows what went wrong. `farthest` is the match with the largest error.
+    `people` has each person's id, their counted frames, how many of those their own track held,
+    and a frame that shows what went wrong. `farthest` is the match with the largest error.
     """
     assert outcome.scores is not None
-    truth, people, matches = outcome.truth.data, outcome.scores.people, outcome.scores.matches
+    truth, people = outcome.truth.data, outcome.scores.people
     arrivals = truth[truth["counted"] == 1].groupby("id")["frame"].min()
-    frames = people["first_failure"].fillna(people["person"].map(arrivals))
+    people = people.assign(
+        held=(people["tracked"] * people["frames"]).round(),
+        look=people["first_failure"].fillna(people["person"].map(arrivals)),
+    )
+    farthest = outcome.scores.matches.nlargest(1, "distance")
     return {
         "metrics": outcome.metrics,
         "scene": fingerprint.digests(),
-        "people": [
-            (int(person), round(float(share), 3), int(frame))
-            for person, share, frame in zip(
-                people["person"], people["tracked"], frames, strict=True
-            )
-        ],
-        "farthest": matches.nlargest(1, "distance")[["person", "frame", "distance"]].to_dict(
-            "records"
-        ),
+        "people": people[["person", "frames", "held", "look"]].to_numpy(dtype=int).tolist(),
+        "farthest": farthest[["person", "frame", "distance"]].to_dict("records"),
     }

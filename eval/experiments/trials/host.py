@@ -37,8 +37,8 @@ def make(slot: int, settings: dict[str, Any], seed: int) -> None:
 
 
 def start(slot: int, camera: dict[str, Any], plan: dict[str, Any]) -> None:
-    calibration = Calibration(**camera | {k: np.array(camera[k]) for k in ("position", "rotation")})
-    site = Site.model_validate(plan)
+    camera |= {name: np.array(camera[name]) for name in ("position", "rotation")}
+    calibration, site = Calibration(**camera), Site.model_validate(plan)
     _guarded("in start", lambda: _trackers[slot].start(calibration, site))
 
 

@@ -12,7 +12,6 @@ from pedtwin.eval.experiments.check import reports
 from pedtwin.eval.experiments.check.baseline import read_baseline, require_coverage
 from pedtwin.eval.experiments.check.suite import read_suite
 from pedtwin.eval.experiments.check.verdicts import FAILED, Verdict, compare
-from pedtwin.sim.loading import bundled_files
 
 SUITE = 'seeds = 2\nscenarios = ["walk.toml"]\n'
 
@@ -77,7 +76,7 @@ def test_a_drop_names_metric_scenario_person_and_frame(checked, lab):
     table = checked(tracker="mine:Middle", seeds=[1], overrides=faulty)
     [row] = table[table["metric"] == "idf1"].itertuples()
     assert (row.scenario, row.verdict, row.passed) == ("walk", "regression", False)
-    assert row.newly_lost == "seed 1, person 1, frame 5: followed for 42% of their frames"
+    assert row.newly_lost == "seed 1, person 1, frame 5: followed in 5 of 12 frames"
     assert row.cause == "the frames are the baseline's; the tracker is mine:Middle, and was kalman"
 
 
@@ -135,15 +134,15 @@ def test_users_text_stays_text_in_the_reports():
     assert root.find(".//error").get("message") == '[x](y) "&?\n# z'
     assert root.find("testsuite").get("errors") == "1"
     markdown = reports.as_markdown("suite", verdicts)
-    assert r"## \<b\>\|: failed" in markdown
+    assert r"## \<b>\|: failed" in markdown
     assert r"\[x\](y)" in markdown
 
 
-@pytest.mark.parametrize("name", bundled_files("suite"))
-def test_every_bundled_suite_has_its_baseline(name):
-    suite = read_suite(name)
-    path = suite.path.with_suffix(".baseline.json")
-    require_coverage(read_baseline(path), suite, path)
+def test_smoke_has_its_baseline_and_full_covers_it():
+    smoke, full = read_suite("smoke"), read_suite("full")
+    path = smoke.path.with_suffix(".baseline.json")
+    require_coverage(read_baseline(path), smoke, path)
+    assert set(smoke.scenes) < set(full.scenes)
 
 
 @pytest.mark.slow

@@ -15,7 +15,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from pedtwin.core.errors import InputError
+from pedtwin.core.errors import InputError, RunError
 from pedtwin.eval import sweep
 from pedtwin.eval.experiments.jobs import cluster, digests
 from pedtwin.eval.experiments.jobs.job import Execution, Job
@@ -73,6 +73,7 @@ def held(noted):
             run.kill()
 
 
+@pytest.mark.slow
 def test_local_workers_give_results_in_the_order_of_the_jobs():
     jobs = [Job(digests.digest, [number]) for number in range(5)]
     results = run_jobs(jobs, Execution(workers=1))
@@ -181,6 +182,20 @@ def test_a_cluster_runs_the_trackers_newest_code(noted, scheduler):
 def test_workers_with_another_pedtwin_are_refused(noted, scheduler, installation):
     with pytest.raises(InputError, match="a worker has another pedtwin"):
         sweep("noted.toml", scheduler=scheduler)
+
+
+@pytest.mark.slow
+def test_a_scheduler_that_goes_away_ends_the_command(monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 3)
+    loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
+    with cluster.LocalCluster(n_workers=0, **loopback) as empty:
+        monkeypatch.setattr(cluster, "_as_finished", closing_first(empty, cluster._as_finished))
+        with pytest.raises(RunError, match="the scheduler"):
+            run_jobs([Job(digests.digest, 1)], Execution(scheduler=empty.scheduler_address))
+
+
+def closing_first(doomed, function):
+    return lambda *arguments: (doomed.close(), function(*arguments))[1]
 
 
 def test_an_address_with_no_scheduler_is_bad_input(monkeypatch):

@@ -12,7 +12,7 @@ from pedtwin.eval import sweep
 from pedtwin.eval.experiments.files import load_scene
 from pedtwin.eval.experiments.sweep import study
 from pedtwin.eval.experiments.sweep.file import points, read_sweep
-from pedtwin.eval.experiments.sweep.summary import first_below
+from pedtwin.eval.experiments.sweep.summary import Summary, first_below
 from pedtwin.sim.loading import bundled_files
 
 pytestmark = pytest.mark.usefixtures("lab", "installation")
@@ -109,6 +109,33 @@ def test_any_setting_of_a_scenario_can_be_swept(swept):
 )
 def test_a_crossing_is_the_first_on_the_line_through_the_points(y, expected):
     assert first_below([1, 2, 3], y, 0.8) == pytest.approx(expected, nan_ok=True)
+
+
+def test_an_error_crosses_its_threshold_upward():
+    runs = pd.DataFrame({"load": [1, 2], "seed": 0, "position_rmse": [0.1, 0.3], "error": ""})
+    crossings = Summary(runs, ["load"], ["position_rmse"]).crossings("position_rmse", 0.15)
+    assert crossings["crossing"].tolist() == pytest.approx([1.25])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("vary", "runs", "failed"),
+    [
+        ("", 1, 0),
+        ("vary.camera.aim = [[0, 16], [1, 16]]\nvary.tracker.robust.colour = [true, false]", 4, 0),
+        ('vary.scenario = ["walk.toml", "behind-pillar"]\nset.crowd.people = []', 2, 0),
+        (
+            'vary.duration = [1, 2]\nset.tracker.options.fault = "dies"',
+            2,
+            2,
+        ),
+    ],
+)
+def test_a_page_is_written_for_any_kind_of_axis_or_outcome(swept, lab, vary, runs, failed):
+    small = {"camera.scale": 0.2} | ({} if failed else {"tracker.name": "kalman", "duration": 1})
+    table = swept(f'scenario = "walk.toml"\nseeds = 1\n{vary}', out="out", overrides=small)
+    assert (len(table), (table["error"] != "").sum()) == (runs, failed)
+    assert ("data:image/png" in (lab / "out/report.html").read_text()) == (not failed)
 
 
 @pytest.mark.parametrize(
