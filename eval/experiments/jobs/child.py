@@ -115,6 +115,9 @@ class Child:
             raise ChildLostError(f"gave no answer within {timeout:g} s") from None
         except (OSError, EOFError):
             raise ChildLostError(self._cause_of_death()) from None
+        except KeyboardInterrupt:
+            self.close()  # Or the next call would read this one's answer.
+            raise
         if kind != "value":
             raise (InputError if kind == "refused" else RunError)(answer)
         return answer
