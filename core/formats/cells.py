@@ -145,8 +145,8 @@ def _without_comments(data: bytes, layout: Layout) -> bytes:
 
     def blank(match: re.Match[bytes]) -> bytes:
         # An id such as "#7" may begin a row.
-        is_row = layout.delimiter != SPACES and not layout.commented and layout.columns
-        is_row = is_row and match[0].count(layout.delimiter.encode()) >= cells - 1
+        has_header = layout.delimiter != SPACES and not layout.commented and layout.columns
+        is_row = has_header and match[0].count(layout.delimiter.encode()) >= cells - 1
         return match[0] if is_row and match[0][1:3] != b"# " else b"\n"
 
     if data.find(b"#", layout.offset) < 0:

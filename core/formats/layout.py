@@ -56,7 +56,9 @@ def find_layout(source: str, data: bytes) -> Layout:
         elif not is_comment and (found := _as_row(line)):
             delimiter, row = found
             break
-        elif header := _as_header(line.lstrip("# \t") if is_comment else line):
+        elif header := _as_header(
+            line.lstrip("# \t") if is_comment else line, fewest=3 if is_comment else 2
+        ):
             (delimiter, columns), commented, stray = header, is_comment, None
         else:
             notes.append(line)
@@ -87,15 +89,18 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _as_header(line: str) -> tuple[str, tuple[Column, ...]] | None:
-    """A header names two of frame, id, x and y. Prose that mentions them is no header."""
-    best, most = None, 1
+def _as_header(line: str, *, fewest: int) -> tuple[str, tuple[Column, ...]] | None:
+    """A header names `fewest` of frame, id, x and y. Prose that mentions them is no header."""
+    best, most = None, fewest - 1
     for delimiter in _DELIMITERS:
         cells = split(re.sub(r" +(?=[(\[])", "", line), delimiter)
         columns = tuple(map(parse_column, cells))
-        named = len({column.name for column in columns} & {"frame", "id", "x", "y"})
+        names = {column.name for column in columns}
+        named = len(names & {"frame", "id", "x", "y"})
         is_prose = delimiter == SPACES and (
-            named < 3 or any(cell.endswith((":", ",")) or cell == "and" for cell in cells)
+            named < 3
+            or "frame" not in names
+            or any(cell.endswith((":", ",")) or cell == "and" for cell in cells)
         )
         if named > most and not is_prose:
             best, most = (delimiter, columns), named
@@ -103,12 +108,12 @@ def _as_header(line: str) -> tuple[str, tuple[Column, ...]] | None:
 
 
 def _as_row(line: str) -> tuple[str, list[str]] | None:
-    """A row has three cells or more, and most of them are numbers."""
+    """A row has four cells or more, and most of them are numbers."""
     best, most = None, 1
     for delimiter in _DELIMITERS:
         cells = split(line, delimiter)
         numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-        if numbers > most and len(cells) >= 3 and 2 * numbers > sum(map(bool, cells)):
+        if numbers > most and len(cells) >= 4 and 2 * numbers > sum(map(bool, cells)):
             best, most = (delimiter, cells), numbers
     if best and best[0] == "\t" and "" not in best[1]:
         return SPACES, split(line, SPACES)  # Such files often mix tabs with spaces.

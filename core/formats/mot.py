@@ -42,7 +42,7 @@ def read_mot(source: str, cells: Cells, width: int, *, world: bool) -> Parsed:
             cells.refuse(~eighth.isin([-1, *_CLASSES]), 7, "the class", "give 1 to 13")
             table["class"] = eighth.abs().astype(np.int64)
             table["visible"] = ninth.where(ninth >= 0)
-    elif world or not has_boxes or (ninth != -1).any():
+    elif world or not has_boxes or not (ninth.eq(-1).all() or (eighth.eq(0) & ninth.eq(0)).all()):
         table["x"], table["y"], table["z"] = eighth, ninth, tenth
     table = counted_column(without_placeholders(source, table))
     if "x" not in table and (world or not has_boxes):

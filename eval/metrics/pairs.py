@@ -92,7 +92,8 @@ class Tally:
     """Sums by key, in memory that follows the keys and not the additions."""
 
     def __init__(self) -> None:
-        self._keys, self._sums = [np.empty(0, np.int64)], [np.empty(0)]
+        self._keys: list[np.ndarray] = [np.empty(0, np.int64)]
+        self._sums: list[np.ndarray] = [np.empty(0)]
         self._loose = 0
 
     def add(self, keys: np.ndarray, values: np.ndarray | None = None) -> None:

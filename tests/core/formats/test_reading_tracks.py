@@ -36,6 +36,8 @@ SAVED = {
     "spaces": CLEAN.replace(",", "   "),
     "padded": CLEAN.replace(",", " , "),
     "title": "Morning survey, north hall\nframe and id with x and y\n\n" + CLEAN,
+    "title like a row": "Survey 2024, 3, 15\nExport of person x y data\n" + CLEAN,
+    "unit in prose": "#X,Y: position in cm\n#ID FR X Y\n1 0 150 -225\n2 0 300 400\n1 1 175 -200",
     "separator line": "sep=,\n" + CLEAN,
     "capitals": CLEAN.upper(),
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n  \n"),
@@ -136,6 +138,7 @@ def test_column_eight_is_a_class_from_mot16_on_and_a_position_in_mot15(read):
     assert later.loc[0, ["frame", "box_left", "box_top", "visible"]].tolist() == [0, 10, 20, 0.5]
     earlier = read("1,1,11,21,30,60,1,8,0.5,0\n").data
     assert earlier.loc[0, ["x", "y"]].tolist() == [8, 0.5] and "counted" not in earlier
+    assert read("1,1,11,21,30,60,1,0,0,0\n").data["x"].isna().all()
 
 
 def test_a_mot_file_that_counts_from_zero_keeps_every_row_and_says_so(read, caplog):
