@@ -13,7 +13,7 @@ SPACES = " "
 COMMENT = r"#(?![A-Z/0]+[!?]|N/A)"
 """How a comment begins. A spreadsheet's #DIV/0! is a bad cell instead."""
 _DELIMITERS = (";", "\t", ",", "|", SPACES)
-_NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+−]?(\d+\.?|\d*[.,]\d+)([eE][-+]?\d+)?")
 _MOST_LINES_ABOVE = 1000
 _LONGEST_LINE = 2**16
 
