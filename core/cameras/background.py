@@ -1,6 +1,7 @@
-"""The depth of the empty scene, learnt from frames with people in them."""
+"""The empty scene, learnt from frames with people in them."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,29 +10,38 @@ _AGREEMENT = 0.04
 """Depths within this share of each other are of one surface."""
 _LEAST_SUPPORT = 0.3
 """Share of the frames in which a background surface must show."""
-_ROWS_AT_ONCE = 32
+_SAME_GREY = 8
+_LEAST_STILL = 0.6
 
 
-def background_depth(depths: Sequence[np.ndarray]) -> np.ndarray:
-    """At each pixel, the median of the farthest surface that keeps showing; 0 if none does.
+class Background(NamedTuple):
+    depth: np.ndarray
+    """0 where the scene behind the people is unknown."""
+    fixed: np.ndarray
+    """False where the picture keeps changing, so that the depth may be that of a crowd."""
 
-    People only ever stand in front of the background, so a far quantile finds it where they hide
-    it more than half of the time. Mismatches do not repeat, and so lack support.
+
+def learn_background(depths: Sequence[np.ndarray], greys: Sequence[np.ndarray]) -> Background:
+    """At each pixel, the median depth of the farthest surface that keeps showing.
+
+    People only ever stand in front of the background, so a far quantile finds it even where they
+    hide it more than half of the time. Where depth flickers under a picture that holds still, as
+    on a plain wall, the median of all frames is taken. `greys` is empty if there is no picture.
     """
-    strips = range(0, len(depths[0]), _ROWS_AT_ONCE)
-    return np.vstack(
-        [_strip(np.stack([depth[top : top + _ROWS_AT_ONCE] for depth in depths])) for top in strips]
-    )
-
-
-def _strip(samples: np.ndarray) -> np.ndarray:
-    samples = np.sort(samples, axis=0)
+    samples = np.sort(np.stack(depths), axis=0)
     holes = (samples <= 0).sum(axis=0)
-    far = _at(samples, holes + _FAR_QUANTILE * (len(samples) - holes))
+    found, enough = len(samples) - holes, _LEAST_SUPPORT * len(samples)
+    far = _at(samples, holes + _FAR_QUANTILE * found)
     agreeing = np.abs(samples - far) < _AGREEMENT * far
     support = agreeing.sum(axis=0)
-    median = _at(samples, agreeing.argmax(axis=0) + support // 2)
-    return np.where(support >= _LEAST_SUPPORT * len(samples), median, np.float32(0))
+    steady = _at(samples, agreeing.argmax(axis=0) + support // 2)
+    if not len(greys):
+        return Background(steady * (support >= enough), support >= enough)
+    pictures = np.stack(greys)
+    usual = np.median(pictures, axis=0).astype(np.int16)
+    still = (np.abs(pictures - usual) <= _SAME_GREY).mean(axis=0) >= _LEAST_STILL
+    flickering = _at(samples, holes + found // 2) * (still & (found >= enough))
+    return Background(np.where(support >= enough, steady, flickering), still)
 
 
 def _at(samples: np.ndarray, rank: np.ndarray) -> np.ndarray:

@@ -64,9 +64,13 @@ def read_depth_rig(paths: Paths, size: Size) -> Rig:
     return Rig(source=first.source, lenses=(lens,), size=first.size())
 
 
+def as_paths(paths: Paths) -> list[Path]:
+    return [Path(path) for path in ([paths] if isinstance(paths, str | Path) else paths)]
+
+
 def _read_all(paths: Paths) -> list[Document]:
     files: list[Path] = []
-    for path in map(Path, [paths] if isinstance(paths, str | Path) else paths):
+    for path in as_paths(paths):
         if (path / layout.MANIFEST).is_file():
             files.append(path / layout.CALIBRATION)
         elif path.is_dir():

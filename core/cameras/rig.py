@@ -1,6 +1,6 @@
 """A real camera as its calibration describes it, and the way from there to an ideal pinhole."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
@@ -13,8 +13,9 @@ _MAX_OFF_CENTRE = 0.15
 """Share of a side by which a principal point may miss the middle, if no size is stated."""
 _MAX_BASELINE = 5.0
 _MIN_BASELINE = 0.005
-_TRUSTED_RADIUS = 0.75
-"""As a share of the radius of a pole in the lens model."""
+_NUMERATOR, _DENOMINATOR = [0, 1, 4], [5, 6, 7]
+"""Where k1 to k3, and k4 to k6, stand among OpenCV's coefficients."""
+_CANCELLING = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,34 +121,29 @@ class Rectifier:
         x, y = np.array(self.size) / self._full_size
         shrink = np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2], [0, 0, 1]])
         pinhole = np.array([[self.focal, 0, self.cx], [0, self.focal, self.cy], [0, 0, 1]])
-        return _pixel_map(replace(lens, matrix=shrink @ lens.matrix), pinhole, self.size)
+        build = cv2.fisheye.initUndistortRectifyMap if lens.fisheye else cv2.initUndistortRectifyMap
+        corner = np.hypot(*self._full_size) / 2 / lens.matrix[0, 0]
+        distortion = _without_poles(lens.distortion, corner)
+        return build(
+            shrink @ lens.matrix, distortion, lens.rotation, pinhole, self.size, cv2.CV_32F
+        )
 
 
-def _pixel_map(lens: Lens, pinhole: np.ndarray, size: Size) -> tuple[np.ndarray, np.ndarray]:
-    """OpenCV's map, mended where a rational model's denominator reaches zero inside the image.
+def _without_poles(distortion: np.ndarray, radius: float) -> np.ndarray:
+    """A rational lens model, less any pole within `radius` that a zero all but cancels.
 
-    Calibration boards seldom reach the corners, so nothing keeps a pole out of them. It would
-    draw a ring of scrambled pixels; instead the radial factor is held from a little inside it.
+    Calibration boards seldom reach the corners, so nothing keeps such a pair out of them. It is no
+    property of the lens, and would draw a ring of scrambled pixels.
     """
-    build = cv2.fisheye.initUndistortRectifyMap if lens.fisheye else cv2.initUndistortRectifyMap
-
-    def mapped(matrix: np.ndarray, distortion: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return build(matrix, distortion, lens.rotation, pinhole, size, cv2.CV_32FC1)
-
-    if len(lens.distortion) < 8:
-        return mapped(lens.matrix, lens.distortion)
-    above, below = ([*lens.distortion[terms], 1.0] for terms in ([4, 1, 0], [7, 6, 5]))
-    x, y = mapped(np.eye(3), np.zeros(5))
-    squared = x * x + y * y
-    poles = [
-        root.real for root in np.roots(below) if not root.imag and 0 < root.real < squared.max()
-    ]
-    if not poles:
-        return mapped(lens.matrix, lens.distortion)
-    held = np.minimum(squared, _TRUSTED_RADIUS**2 * min(poles))
-    radial = (np.polyval(above, held) / np.polyval(below, held) - 1).astype(np.float32)
-    not_radial = lens.distortion.copy()
-    not_radial[[0, 1, 4, 5, 6, 7]] = 0
-    columns, rows = mapped(lens.matrix, not_radial)
-    fx, fy = np.diag(lens.matrix)[:2].tolist()
-    return columns + fx * x * radial, rows + fy * y * radial
+    if len(distortion) < 8:
+        return distortion
+    mended = distortion.copy()
+    # With 1 as their leading term, these polynomials have the roots 1/r².
+    above, below = ([1.0, *distortion[terms]] for terms in (_NUMERATOR, _DENOMINATOR))
+    zeros, poles = np.roots(above).astype(complex), np.roots(below).astype(complex)
+    for index in np.flatnonzero((poles.imag == 0) & (poles.real > radius**-2)):
+        twin = np.abs(zeros - poles[index]).argmin()
+        if zeros[twin].imag == 0 and abs(zeros[twin] / poles[index] - 1) < _CANCELLING:
+            zeros[twin] = poles[index] = 0
+            mended[_NUMERATOR], mended[_DENOMINATOR] = np.poly(zeros)[1:], np.poly(poles)[1:]
+    return mended

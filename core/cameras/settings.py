@@ -25,7 +25,7 @@ class RealCameraSettings(Settings):
     """Shrinks the images before anything else. Default: until a metre of floor spans 150 pixels."""
     baseline: float = Field(0.075, ge=0.005, le=5)
     """Metres, for depth images whose calibration states none. Trackers judge noise by it."""
-    survey_frames: int = Field(25, ge=1, le=200)
+    survey_frames: int = Field(25, ge=1, le=100)
     """Frames from which the background is learnt."""
     survey_seconds: float = Field(120.0, gt=0)
     """They are spread over this much of the start of the footage."""

@@ -1,18 +1,24 @@
 """Footage and its calibration, turned into rectified colour and depth."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
+import cv2
 import numpy as np
 
 from pedtwin.core.cameras.footage import Footage
 from pedtwin.core.cameras.images import to_depth
 from pedtwin.core.cameras.rig import Rectifier, Rig
+from pedtwin.core.errors import InputError
 from pedtwin.core.stereo.matching import StereoMatcher
 from pedtwin.core.stereo.settings import MatchingSettings
 
 _NO_COLOUR = 128
+_PROBE_FRAME = 60
+_CLEARLY_MORE = 1.3
+_BLACK, _WHITE = 3, 250
+_PATCH = np.ones((11, 11), np.uint8)
 
 ColourAndDepth = tuple[np.ndarray, np.ndarray]
 
@@ -42,16 +48,38 @@ class StereoSource:
         self, indices: Collection[int], rectifier: Rectifier, near: float, far: float
     ) -> Iterator[ColourAndDepth]:
         assert self.rig.baseline is not None
+        # Frames picked from all over the footage have too little in common to reuse matches.
+        scattered = {} if isinstance(indices, range) else {"region": "full"}
         matcher = StereoMatcher(
             focal=rectifier.focal,
             baseline=self.rig.baseline,
             near=near,
             far=far,
-            settings=self.matching,
+            settings=self.matching.model_copy(update=scattered),
         )
         for left, right in zip(self.footage.read(indices), self.right.read(indices), strict=True):
             colour = rectifier.picture(left)
-            yield colour, matcher.depth(colour, rectifier.picture(right, 1)) * rectifier.seen
+            depth = matcher.depth(colour, rectifier.picture(right, 1))
+            yield colour, depth * (rectifier.seen & _well_exposed(colour))
+
+    def check_order(self, rectifier: Rectifier, near: float, far: float) -> None:
+        """Refuse swapped footage, in which a tiled floor would still match, at a wrong depth."""
+        probe = {min(self.footage.frames // 2, _PROBE_FRAME)}
+        given, swapped = (
+            np.count_nonzero(next(source.read(probe, rectifier, near, far))[1])
+            for source in (self, replace(self, footage=self.right, right=self.footage))
+        )
+        if swapped > _CLEARLY_MORE * given:
+            raise InputError(
+                f"{self.footage.path} and {self.right.path}: match better when swapped; exchange "
+                "--left and --right"
+            )
+
+
+def _well_exposed(colour: np.ndarray) -> np.ndarray:
+    """False amid plain white or black, across which a matcher only smears depth from afar."""
+    grey = cv2.cvtColor(colour, cv2.COLOR_RGB2GRAY)
+    return np.asarray((cv2.erode(grey, _PATCH) < _WHITE) & (cv2.dilate(grey, _PATCH) > _BLACK))
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+import cv2
 import numpy as np
 
 from pedtwin.core.camera import MAX_RANGE, Calibration, look_rotation
-from pedtwin.core.cameras.background import background_depth
+from pedtwin.core.cameras.background import learn_background
 from pedtwin.core.cameras.floor import find_floor, floor_rotation
 from pedtwin.core.cameras.rig import Rectifier
 from pedtwin.core.cameras.settings import RealCameraSettings
-from pedtwin.core.cameras.sources import Source
+from pedtwin.core.cameras.sources import Source, StereoSource
 from pedtwin.core.cameras.structure import derive_site
 from pedtwin.core.errors import InputError
 from pedtwin.core.frame import Frame
@@ -58,10 +59,13 @@ def survey(
         position=np.zeros(3),
         rotation=np.eye(3),
     )
+    if isinstance(source, StereoSource):
+        source.check_order(coarse, _nearest(view), MAX_RANGE)
     last = min(footage.frames - 1, settings.survey_seconds * fps)
     indices = set(np.linspace(0, last, settings.survey_frames).astype(int).tolist())
-    images = source.read(indices, coarse, _nearest(view), MAX_RANGE)
-    background = background_depth([depth for _, depth in images])
+    colours, depths = zip(*source.read(indices, coarse, _nearest(view), MAX_RANGE), strict=True)
+    greys = [cv2.cvtColor(colour, cv2.COLOR_RGB2GRAY) for colour in colours if np.ptp(colour)]
+    background, fixed = learn_background(depths, greys)
     if not background.any():
         raise InputError(
             f"{footage.path}: gives no depth that holds from frame to frame; check the "
@@ -76,7 +80,7 @@ def survey(
     calibration = replace(view, **_pinhole(rectifier))
     return SurveyedCamera(
         calibration=calibration,
-        site=_site(site, view, background, str(footage.path)),
+        site=_site(site, view, background * fixed, str(footage.path)),
         background=background,
         source=source,
         rectifier=rectifier,

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pedtwin.core.camera import Calibration, look_rotation
-from pedtwin.core.cameras.background import background_depth
+from pedtwin.core.cameras.background import learn_background
 from pedtwin.core.cameras.floor import find_floor, floor_rotation
 from pedtwin.core.cameras.structure import derive_site
 
@@ -35,7 +35,9 @@ def depth_of(view, *boxes):
 
 
 def floor_in(view, depth):
-    return find_floor((view.points(depth) - view.position) @ view.rotation.T)
+    return find_floor(
+        (view.points(depth) - view.position) @ view.rotation.T, view.focal * view.baseline
+    )
 
 
 @given(height=st.floats(2.2, 15), pitch=st.floats(20, 100), roll=st.floats(-15, 15))
@@ -78,7 +80,18 @@ def test_the_background_is_learnt_where_people_hide_it_most_of_the_time():
     depths[:5, :, 1], depths[5:8, :, 1] = 0, 30  # Holes and mismatches.
     depths[:, :, 2] = np.geomspace(1, 30, 25)[:, None]  # Nothing but mismatches.
     depths[:, :, 3] = 0
-    assert background_depth(list(depths)) == pytest.approx(np.tile([5, 5, 0, 0], (40, 1)), abs=0.04)
+    assert learn_background(depths, []).depth == pytest.approx(
+        np.tile([5, 5, 0, 0], (40, 1)), abs=0.04
+    )
+
+
+def test_flickering_depth_is_background_under_a_still_picture_and_a_crowd_under_a_changing_one():
+    depths = np.tile(np.linspace(2, 4, 25, dtype=np.float32)[:, None, None], (1, 1, 2))
+    greys = np.full((25, 1, 2), 90, np.uint8)
+    greys[:, 0, 1] = np.arange(25) * 10
+    background = learn_background(depths, greys)
+    assert background.depth.tolist() == [[3, 0]]
+    assert background.fixed.tolist() == [[True, False]]
 
 
 def test_what_stands_on_the_floor_becomes_a_wall_and_what_hangs_or_lies_flat_does_not():

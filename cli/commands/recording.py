@@ -1,0 +1,82 @@
+"""`pedtwin render` and `pedtwin track`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pedtwin.cli import options
+from pedtwin.cli.terminal import progress_bar
+from pedtwin.core.errors import InputError
+
+app = typer.Typer()
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+@app.command()
+def render(
+    scenario: options.ScenarioArgument,
+    out: options.Out = Path("out/recording"),
+    seed: options.Seed = None,
+    duration: options.Duration = None,
+    tracker: options.TrackerName = None,
+    depth: options.Depth = None,
+    renderer: options.Renderer = None,
+    right: Annotated[bool, typer.Option("--right", help="Also store the right images.")] = False,
+    assignments: options.Assignments = None,
+) -> None:
+    """Film a scenario into a folder of frames, calibration, site and truth."""
+    from pedtwin.eval.recording.rendering import render
+
+    overrides = options.overrides(
+        assignments, seed=seed, duration=duration, tracker=tracker, depth=depth, renderer=renderer
+    )
+    with progress_bar("frames") as progress:
+        recording = render(scenario, out=out, right=right, overrides=overrides, progress=progress)
+    print(f"{recording.frames} frames: {out}")
+
+
+@app.command()
+def track(
+    recording: Annotated[
+        Path | None, typer.Argument(metavar="[RECORDING]", help="A folder that `render` wrote.")
+    ] = None,
+    out: options.Out = Path("out/track"),
+    left: Annotated[Path | None, _option("PATH", "Left video or image folder.")] = None,
+    right: Annotated[Path | None, _option("PATH", "Right video or image folder.")] = None,
+    depth: Annotated[Path | None, _option("DIR", "Depth images, in place of a pair.")] = None,
+    colour: Annotated[Path | None, _option("PATH", "Colour aligned with the depth.")] = None,
+    calibration: Annotated[
+        list[Path] | None, _option("PATH", "OpenCV, ROS or DepthAI file or folder; may repeat.")
+    ] = None,
+    unit: Annotated[str | None, _option("m|cm|mm", "Unit of an OpenCV calibration's T.")] = None,
+    depth_scale: Annotated[float | None, _option("N", "Depth steps in a metre.")] = None,
+    fps: Annotated[float | None, _option("RATE", "Frames a second of the footage.")] = None,
+    site: Annotated[Path | None, _option("FILE", "Site plan. Default: from the depth.")] = None,
+    seed: options.Seed = None,
+    tracker: options.TrackerName = None,
+    assignments: options.Assignments = None,
+) -> None:
+    """Track people in a recording, in stereo footage or in depth images."""
+    from pedtwin.eval.recording.cameras import track_camera
+    from pedtwin.eval.recording.tracking import track_recording
+
+    camera: dict[str, Any] = {"left": left, "right": right, "depth": depth, "colour": colour}
+    camera |= {"calibration": calibration, "unit": unit, "depth_scale": depth_scale}
+    camera |= {"fps": fps, "site": site}
+    given = [f"--{name.replace('_', '-')}" for name, value in camera.items() if value is not None]
+    if recording is not None and given:
+        raise InputError(f"{given[0]}: is for a real camera; leave it out, or else the recording")
+    if recording is None and not calibration:
+        raise InputError("give a recording, or --calibration with --left and --right or --depth")
+    overrides = options.overrides(assignments, seed=seed, tracker=tracker)
+    with progress_bar("frames") as progress:
+        if recording is None:
+            tracks = track_camera(**camera, out=out, overrides=overrides, progress=progress)
+        else:
+            tracks = track_recording(recording, out=out, overrides=overrides, progress=progress)
+    print(f"{tracks.data['id'].nunique()} tracks in {len(tracks.data)} rows: {out / 'tracks.csv'}")
+    print(f"Report: {out / 'report.html'}")

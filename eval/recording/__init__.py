@@ -1,0 +1,1 @@
+"""Rendering to recordings, and tracking on recordings and on real cameras."""
