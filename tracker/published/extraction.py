@@ -57,7 +57,7 @@ class Extractor:
         # The second factor of P is at most 1, so the first must pass the threshold by itself.
         least = settings.occupancy + ndtri(settings.threshold) * settings.occupancy_spread
         allowed = self._observed_cells if anywhere else self._region_cells
-        cells = np.flatnonzero(allowed & (occupancy > max(least * self._scale, 0)))
+        cells = np.flatnonzero(occupancy > float(max(least * self._scale, 0)))
         chance = person_chance(occupancy.take(cells) / self._scale, top.take(cells), settings)
         order = np.argsort(-chance, kind="stable")[: np.count_nonzero(chance > settings.threshold)]
         row, column = np.divmod(cells[order], top.shape[1])
@@ -65,6 +65,8 @@ class Extractor:
         return [
             Candidate(float(places[k, 0]), float(places[k, 1]), float(chance[order[k]]))
             for k in strongest_apart(places, settings.separation, taken)
+            # Tested last, or a hand that reaches over the region's edge would stand for its owner.
+            if allowed[row[k], column[k]]
         ]
 
 

@@ -83,12 +83,15 @@ class ObservationSettings(Settings):
 
     model: str = PUBLISHED_MODEL
     """One of the 18 candidates, your own as `module:Class`, or a product such as "a*b"."""
-    points: int = Field(128, ge=0, le=1_000_000)
+    remember: Literal["estimate", "particle"] = "estimate"
+    """Whose last appearance a particle is compared with: the posterior mean's, or its parent's."""
+    points: int = Field(96, ge=0, le=1_000_000)
     """About how many pixels are read on each body. 0 reads every pixel, as published."""
     colour_bins: int = Field(256, ge=2, le=256)
     """Bins of each colour histogram when every pixel is read."""
-    sampled_colour_bins: int = Field(32, ge=2, le=256)
-    """Bins of each colour histogram on sampled points, which are too few to fill more."""
+    sampled_colour_bins: int = Field(12, ge=2, le=256)
+    """Bins of each colour histogram on sampled points. An eighth of `points` weights particles as
+    every pixel does; with more, ρ favours whichever ellipsoid holds the most points."""
     range_limit: float = Field(1.0, gt=0, le=10)
     """The most that one pixel's range error counts for: metres, or a ratio if relative."""
     shape_bins: int = Field(40, ge=2, le=256)
@@ -148,7 +151,7 @@ class ExtractionSettings(Settings):
     """Metres. Lower points are left out of the plan view."""
     highest: float = Field(2.0, gt=0, le=5)
     """Metres. Higher points are left out of the plan view."""
-    structure_margin: float = Field(0.15, ge=0, le=2)
+    structure_margin: float = Field(0.3, ge=0, le=2)
     """Metres round and above walls, pillars and gates in which points are left out."""
     occupancy: float = Field(7500.0, ge=0)
     """The occupancy O at which its factor of P is one half, at the focal length below."""

@@ -1,6 +1,6 @@
 """The published tracker: follow everybody, end those who left, extract and confirm newcomers."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -27,8 +27,8 @@ _BACKGROUND_THINNING = 3
 class Track:
     filter: ParticleFilter
     estimate: Estimate
-    memory: Patch
-    """The last points that were seen round it, with the parents as its bodies."""
+    seen: Patch
+    """The last points that were seen round it, with the bodies that it was then taken for."""
     chance: float
     """P of the candidate that it began as."""
     id: int | None = None
@@ -53,6 +53,7 @@ class PublishedTracker:
     def __init__(self, settings: PublishedSettings, *, system: str, seed: int) -> None:
         self._settings, self._system, self._seed = settings, system, seed
         self._model = make_observation_model(settings.observation.model, settings.observation)
+        self._each = settings.observation.remember == "particle"
         body = settings.body
         self._first_walk = np.array([body.first_centre_sigma, *[body.first_size_sigma] * 3])
         self._later_walk = np.array([body.centre_sigma, *[body.size_sigma] * 3])
@@ -93,10 +94,10 @@ class PublishedTracker:
             others = np.concatenate([crowd[:row], crowd[row + 1 :]])
             walk = self._later_walk if track.filter.has_velocity else self._first_walk
             bodies = track.filter.predict(seconds, others, walk)
-            now = self._sampler.patch(frame, bodies, track.filter.parent)
-            track.estimate = track.filter.update(self._model.likelihood(now, track.memory))
+            now = self._sampler.patch(frame, bodies, track.filter.parent if self._each else None)
+            track.estimate = track.filter.update(self._model.likelihood(now, track.seen))
             if len(now.xyz):
-                track.memory = replace(now, bodies=track.filter.states)
+                track.seen = self._remember(now, track.filter, track.estimate)
 
     def _extract(self, frame: Frame) -> None:
         if self._opened is None:
@@ -137,7 +138,11 @@ class PublishedTracker:
             zones=self._zones,
         )
         estimate = Estimate(mean, np.zeros(2), (var_x, cov_xy, var_y), RANDOM_WALK, 0.0, False)
-        return Track(particle_filter, estimate, replace(patch, bodies=parents), candidate.chance)
+        seen = self._remember(patch, particle_filter, estimate)
+        return Track(particle_filter, estimate, seen, candidate.chance)
+
+    def _remember(self, patch: Patch, particles: ParticleFilter, estimate: Estimate) -> Patch:
+        return patch.with_bodies(particles.states if self._each else estimate.mean[None])
 
     def _merge(self) -> None:
         """Of candidates that meet, the one with the higher P stays; a person beats them all."""

@@ -52,7 +52,7 @@ class PlanView:
         self.x = np.arange(left + cell / 2, right, cell)
         self.y = np.arange(bottom + cell / 2, top, cell)
         self._lens, self._stride = lens_matrix(calibration), stride
-        self._grid = np.array([left, bottom, 1 / cell, *heights])
+        self._grid = np.array([left, bottom, 1 / cell, *heights, len(self.y), len(self.x)])
         self._lowest = np.where(self.mask(mapped), heights[0], math.inf).astype(np.float32)
         for obstacle in site.obstacles:
             near = self.mask(obstacle.outline.buffer(structure_margin))
@@ -71,7 +71,10 @@ class PlanView:
     def maps(self, depth: np.ndarray) -> PlanMaps:
         maps = PlanMaps(np.zeros_like(self._lowest), np.zeros_like(self._lowest))
         depth = kernel_view(depth, np.float32)
-        _project(depth, self._stride, self._lens, self._grid, self._lowest, *maps)
+        count = len(depth[0, :: self._stride])
+        scratch = np.empty((3, count), np.float32), np.empty(count, np.int32)
+        lowest, occupancy, top = (grid.reshape(-1) for grid in (self._lowest, *maps))
+        _project(depth, self._stride, self._lens, self._grid, lowest, *scratch, occupancy, top)
         return maps
 
 
@@ -82,25 +85,42 @@ def _project(
     lens: np.ndarray,
     grid: np.ndarray,
     lowest: np.ndarray,
+    line: np.ndarray,
+    cells: np.ndarray,
     occupancy: np.ndarray,
     top: np.ndarray,
 ) -> None:
     """Add each point's squared distance to its cell of `occupancy`, and raise `top` to it."""
+    for row in range(0, depth.shape[0], stride):
+        for k in range(len(cells)):
+            line[0, k] = depth[row, np.uint64(k * stride)]
+        _locate(line, row, stride, lens, grid, cells)
+        for k in range(len(cells)):
+            if cells[k] >= 0 and line[1, k] > lowest[np.uint32(cells[k])]:
+                cell = np.uint32(cells[k])
+                occupancy[cell] += line[2, k]
+                top[cell] = max(top[cell], line[1, k])
+
+
+@kernel
+def _locate(
+    line: np.ndarray, row: int, stride: int, lens: np.ndarray, grid: np.ndarray, cells: np.ndarray
+) -> None:
+    """From the depths in line[0]: heights, squared distances and cells (−1 for none).
+
+    It is a pass of its own because it has no branches, and so vectorises.
+    """
     left, bottom, cells_per_metre, low, high = grid[0], grid[1], grid[2], grid[3], grid[4]
-    for v in range(0, depth.shape[0], stride):
-        for u in range(0, depth.shape[1], stride):
-            x, y, z = world_point(lens, u, v, depth[v, u])
-            if not (low < z < high and depth[v, u] > 0.0):
-                continue
-            across, along = (x - left) * cells_per_metre, (y - bottom) * cells_per_metre
-            if not (0.0 <= along < top.shape[0] and 0.0 <= across < top.shape[1]):
-                continue
-            row, column = int(along), int(across)
-            if z > lowest[row, column]:
-                squared = (x - lens[3, 0]) ** 2 + (y - lens[3, 1]) ** 2 + (z - lens[3, 2]) ** 2
-                occupancy[row, column] += squared * stride * stride
-                if z > top[row, column]:
-                    top[row, column] = z
+    rows, columns = grid[5], grid[6]
+    for k in range(len(cells)):
+        x, y, z = world_point(lens, k * stride, row, line[0, k])
+        column = np.floor((x - left) * cells_per_metre)
+        along = np.floor((y - bottom) * cells_per_metre)
+        mapped = (column >= 0) & (column < columns) & (along >= 0) & (along < rows)
+        counts = mapped & (line[0, k] > 0) & (z > low) & (z < high)
+        cells[k] = np.int32(along * columns + column if counts else -1.0)
+        squared = (x - lens[3, 0]) ** 2 + (y - lens[3, 1]) ** 2 + (z - lens[3, 2]) ** 2
+        line[1, k], line[2, k] = z, squared * stride * stride
 
 
 def strongest_apart(places: np.ndarray, separation: float, taken: np.ndarray) -> list[int]:

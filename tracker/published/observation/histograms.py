@@ -24,11 +24,11 @@ def colour_histograms(patch: Patch, bins: int, *, weighted: bool = False) -> np.
 def likeness(now: np.ndarray, before: np.ndarray, parent: np.ndarray) -> np.ndarray:
     """(channels, n) Bhattacharyya coefficients of each body with its parent; 0 if one is empty."""
     coefficients = np.zeros((len(now), now.shape[2]), dtype=np.float32)
-    parent = np.require(parent, np.int64, ("C", "W"))
-    if len(parent) != now.shape[2] or parent.view(np.uint64).max() >= before.shape[2]:
+    parent = parent.astype(np.uint64)
+    if len(parent) != now.shape[2] or parent.max() >= before.shape[2]:
         raise ValueError("each body needs a parent among the previous patch's bodies")
     scratch = np.empty((3, max(now.shape[2], before.shape[2])), dtype=np.float32)
-    _bhattacharyya(now, before, parent.view(np.uint64), scratch, coefficients)
+    _bhattacharyya(now, before, parent, scratch, coefficients)
     return coefficients
 
 
@@ -77,7 +77,10 @@ def _bhattacharyya(
             for i in range(len(counts_before)):
                 total_before[i] += counts_before[i]
                 filled += counts_before[i]
-            if filled > _ZERO:
+            if filled > _ZERO and len(counts_before) == 1:
+                for i in range(len(counts)):
+                    rho[i] += math.sqrt(counts[i] * filled)
+            elif filled > _ZERO:
                 for i in range(len(counts)):
                     remembered[i] = counts_before[parent[i]]
                 for i in range(len(counts)):

@@ -13,7 +13,7 @@ from pedtwin.tracker.vision.pixels import kernel_view, lens_matrix, world_point
 
 SMALLEST_SIZE = 0.02
 """Metres. A size that has walked below this counts as this."""
-_MOST_BODIES = 32
+_MOST_BODIES = 16
 """A patch that spans more bodies than this is sampled more thinly, which bounds its cost."""
 _NEAREST = 0.3
 _STAGGER = (math.sqrt(5) - 1) / 2
@@ -47,6 +47,11 @@ class Patch:
         outside = (point**2).sum(axis=2) - 1
         return np.asarray(outside * (ray**2).sum(axis=2) < (point * ray).sum(axis=2) ** 2)
 
+    def with_bodies(self, bodies: np.ndarray) -> "Patch":
+        """The same points, for other bodies among them."""
+        points = {"xyz": self.xyz, "rgb": self.rgb, "pixel": self.pixel, "camera": self.camera}
+        return Patch(bodies=bodies, parent=np.arange(len(bodies)), **points)
+
     def _scaled(self, points: np.ndarray) -> np.ndarray:
         """(n, m, 3): points in axes in which each body is the unit ball."""
         radii = np.maximum(self.bodies[:, None, 3:], SMALLEST_SIZE) / 2
@@ -69,7 +74,7 @@ class Sampler:
         self._optics = np.array([calibration.focal, calibration.cx, calibration.cy], dtype=float)
 
     def patch(self, frame: Frame, bodies: np.ndarray, parent: np.ndarray | None = None) -> Patch:
-        bodies = np.require(bodies, float, ("C", "W"))
+        bodies = np.array(bodies, dtype=float, order="C")
         height, width = frame.depth.shape
         left, top, right, bottom, area = _extent(
             bodies, self._lens[3], self._rotation, self._optics
