@@ -141,5 +141,7 @@ def _fields(annotation: Any) -> dict[str, Any]:
 
 def check_format(version: Any, newest: int) -> None:
     """Raise ValueError unless a stored file's format version is one that this release reads."""
-    if not isinstance(version, int) or not 1 <= version <= newest:
+    if not isinstance(version, int):
+        raise ValueError(f"format {version!r} is no whole number; write format = {newest}")
+    if not 1 <= version <= newest:
         raise ValueError(f"format {version!r} is unknown (newest is {newest}); upgrade pedtwin")

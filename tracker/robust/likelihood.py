@@ -23,8 +23,9 @@ MATCH_ODDS = 10.0
 """How much likelier a pixel at the surface's depth is with the body there than without."""
 THROUGH_ODDS = 0.05
 """The same for a pixel that sees through the body. Not 0: the matcher makes outliers."""
-LATTICE = 0.025
-"""Metres. Particles in one cell of the floor share one evaluation."""
+LATTICE = 0.03
+"""Metres. The ratio is worked out at the corners of the cells that hold particles, and
+interpolated, so that more particles cost little."""
 _SIDE = 128
 
 
@@ -43,16 +44,18 @@ def weigh_positions(
     samples = samples[: front_surface(lens, pose, samples)]
     cells = np.full((_SIDE, _SIDE), np.nan, np.float32)
     for k in range(len(positions)):
-        i = math.floor((positions[k, 0] - pose.x) / LATTICE + 0.5)
-        j = math.floor((positions[k, 1] - pose.y) / LATTICE + 0.5)
-        # Far cells wrap onto near ones in the table, so they are worked out afresh.
-        tabled = max(abs(i), abs(j)) < _SIDE // 2
-        if tabled and not math.isnan(cells[i, j]):
-            out[k] = cells[i, j]
-            continue
-        out[k] = _log_ratio(lens, pixels, samples, odds, hidden_odds, i * LATTICE, j * LATTICE)
-        if tabled:
-            cells[i, j] = out[k]
+        across, along = (positions[k, 0] - pose.x) / LATTICE, (positions[k, 1] - pose.y) / LATTICE
+        out[k] = 0.0
+        for i in range(math.floor(across), math.floor(across) + 2):
+            for j in range(math.floor(along), math.floor(along) + 2):
+                tabled = max(abs(i), abs(j)) < _SIDE // 2
+                value = cells[i, j] if tabled else np.float32(np.nan)
+                if math.isnan(value):
+                    dx, dy = i * LATTICE, j * LATTICE
+                    value = np.float32(_log_ratio(lens, pixels, samples, odds, hidden_odds, dx, dy))
+                    if tabled:
+                        cells[i, j] = value
+                out[k] += value * (1 - abs(across - i)) * (1 - abs(along - j))
 
 
 @fast_kernel

@@ -44,7 +44,7 @@ SWITCH_RATES = np.array(
 """Switches a second, from row to column."""
 FIRST_MANNERS = np.array([0.1, 0.1, 0.3, 0.4, 0.1])
 FIRST_SPEED = 1.0
-SWAY = 0.02
+SWAY = 0.012
 """Metres by which a body appears off its place from one frame to the next."""
 BLOCKED_LOG_ODDS = -6.0
 CROWDED_LOG_ODDS = -12.0

@@ -11,6 +11,8 @@ from pedtwin.tracker.robust.body import Pose
 
 SURE = 12.0
 """The most belief that a track can store up, in log odds."""
+MODEL_ERROR = 0.009
+"""Metres by which a real body's centre differs from the fitted model's, on each axis."""
 WIDTH = 0.4
 
 
@@ -61,11 +63,10 @@ class Track:
         self.colours *= math.exp(-seconds / MEMORY_SECONDS)
         self.colours += colours
         if top > 0:
-            self.heights_seen += 1
-            # Steps are capped, so that a neighbour's head in one frame does little harm.
-            most = 0.08 + 0.5 / self.heights_seen
-            step = min(max(top - self.height, -most), most)
-            self.height += step / min(self.heights_seen, 10)
+            # A neighbour's head in one frame does little harm; one's own, once in view, wins soon.
+            agrees = top < self.height + 0.1
+            self.heights_seen = min(max(self.heights_seen + (1 if agrees else -2), 1), 12)
+            self.height += min(max(top - self.height, -0.1), 0.15) / self.heights_seen
 
     def person(self) -> Person:
         assert self.id is not None
@@ -77,5 +78,5 @@ class Track:
             height=self.height,
             width=WIDTH,
             model=MOTION_MODELS[int(self.summary[7:].argmax())],
-            covariance=(var_x, cov_xy, var_y),
+            covariance=(var_x + MODEL_ERROR**2, cov_xy, var_y + MODEL_ERROR**2),
         )
