@@ -35,7 +35,7 @@ def write_mnl_page(path: Path, fit: MnlFit, source: str) -> None:
         Heading("Cross-validation by person"),
         Table(
             fit.folds,
-            "Mean log-likelihood of a held-out step. `shares` knows only how often each "
+            "Mean log-likelihood of a held-out step. “shares” knows only how often each "
             "alternative was taken in the other folds; a blind guess scores −2.708.",
         ),
         Table(_gains(fit.folds), "Paired over folds, with 95% intervals."),

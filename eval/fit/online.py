@@ -29,7 +29,7 @@ class OnlineFit:
     """The result of `fit_online`. Likelihoods are predictive densities, per m²."""
 
     trials: pd.DataFrame
-    """A row for each trial: mean likelihood, its gain over the fixed model, error and learnt σ."""
+    """A row for each trial: mean likelihood and log-likelihood, their gains, error, learnt σ."""
     posteriors: pd.DataFrame
     """For each trial, learnt parameter and step of a path: the posterior, pooled over paths."""
     shares: pd.DataFrame
@@ -87,30 +87,34 @@ def fit_online(
     return fit
 
 
+def _log_likelihoods(scored: np.ndarray, records: dict[str, Record]) -> pd.DataFrame:
+    return pd.DataFrame({name: one.log_likelihood[scored] for name, one in records.items()})
+
+
 def _trial_table(paths: Paths, scored: np.ndarray, records: dict[str, Record]) -> pd.DataFrame:
-    """Every person counts once, so that gains can be paired by person."""
-    steps = pd.DataFrame({name: one.likelihood[scored] for name, one in records.items()})
-    people = steps.groupby(paths.person[scored]).mean()
-    best_fixed = people.filter(like="fixed").mean().idxmax()
+    """Every person counts once, so that gains can be paired by person.
+
+    The mean likelihood is the published measure, but it rewards a model for being too sure of
+    itself. The mean of its log does not.
+    """
+    logs = _log_likelihoods(scored, records)
+    by_person = {
+        prefix: steps.groupby(paths.person[scored]).mean()
+        for prefix, steps in (("", np.exp(logs)), ("log_", logs))
+    }
+    best_fixed = by_person[""].filter(like="fixed").mean().idxmax()
     rows = []
     for name, record in records.items():
         reference = best_fixed if name == "adaptive" else f"{name.split()[0]} fixed"
-        gain = paired_interval(people[name], people[reference])
-        rows.append(
-            {
-                "trial": name,
-                "people": len(people),
-                "steps": len(steps),
-                "likelihood": people[name].mean(),
-                "position_rmse": np.sqrt(np.mean(record.error[scored] ** 2)),
-                "learnt_sigma": _learnt_sigma(record.posteriors),
-            }
-            | (
-                {"reference": reference, "gain": gain.mean, "low": gain.low, "high": gain.high}
-                if name != reference
-                else {"reference": ""}
-            )
-        )
+        row: dict[str, Any] = {"trial": name, "reference": reference * (name != reference)}
+        for prefix, people in by_person.items():
+            gain = paired_interval(people[name], people[reference])
+            row[f"{prefix}likelihood"] = people[name].mean()
+            for key, value in zip(("gain", "low", "high"), gain, strict=False):
+                row[prefix + key] = np.nan if name == reference else value
+        row["position_rmse"] = np.sqrt(np.mean(record.error[scored] ** 2))
+        row["learnt_sigma"] = _learnt_sigma(record.posteriors)
+        rows.append(row | {"people": len(by_person[""]), "steps": len(logs)})
     return pd.DataFrame(rows)
 
 
@@ -136,6 +140,6 @@ def _maps(
     paths: Paths, scored: np.ndarray, records: dict[str, Record], cell: float
 ) -> pd.DataFrame:
     x, y = ((np.floor(paths.position[scored] / cell) + 0.5) * cell).T
-    steps = pd.DataFrame({name: one.likelihood[scored] for name, one in records.items()})
+    steps = np.exp(_log_likelihoods(scored, records))
     cells = steps.assign(x=x, y=y).groupby(["x", "y"])
     return pd.concat([cells.size().rename("steps"), cells.mean()], axis=1).reset_index()

@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from pedtwin.core.frame import MOTION_MODELS
 from pedtwin.core.mnl import STEP_SECONDS
 from pedtwin.eval.fit.online import OnlineFit
-from pedtwin.eval.pages.page import Block, Heading, Plot, Table, write_page
+from pedtwin.eval.pages.page import Block, Figures, Heading, Plot, Table, write_page
 from pedtwin.eval.pages.plots import new_figure
 
 _FEWEST_PATHS = 5
@@ -24,9 +24,10 @@ def write_online_page(path: Path, fit: OnlineFit, source: str, cell: float) -> N
     enough = fit.posteriors["paths"] >= min(_FEWEST_PATHS, fit.posteriors["paths"].max())
     posteriors = fit.posteriors[enough]
     blocks: list[Block] = [
+        Figures({name: fit.trials[name][0] for name in ("people", "steps")}),
         Heading("Trials"),
         Table(
-            fit.trials,
+            fit.trials.drop(columns=["people", "steps"]),
             "Likelihood is the predictive density of the next position, per m². Gains are over "
             "the reference, paired by person, with 95% intervals. Lengths are in metres.",
         ),

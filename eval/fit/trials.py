@@ -23,8 +23,8 @@ _LEARNT = {
 class Record:
     """Arrays with an item for each row of the paths. At a path's start there is no estimate."""
 
-    likelihood: np.ndarray
-    """The predictive density of the position, per m²."""
+    log_likelihood: np.ndarray
+    """Log of the predictive density of the position, per m²."""
     error: np.ndarray
     """Metres from the posterior mean to the position."""
     model: np.ndarray
@@ -48,7 +48,7 @@ def run_trial(paths: Paths, trial: Trial, *, sigma: float, seed: int) -> Record:
     ages, path = path_ages(paths)
     names = _LEARNT.get(trial.system, ()) if trial.learn else ()
     columns = [PARAMETERS.index(name) for name in names]
-    likelihood, error = np.full((2, len(path)), np.nan)
+    logs, error = np.full((2, len(path)), np.nan)
     model, moments = np.full(len(path), len(MOTION_MODELS)), np.empty((len(path), 2, len(names)))
     for rows in np.split(np.arange(len(path)), np.flatnonzero(np.diff(paths.tick)) + 1):
         estimates = filters.update(path[rows], paths.position[rows], STEP_SECONDS)
@@ -57,10 +57,10 @@ def run_trial(paths: Paths, trial: Trial, *, sigma: float, seed: int) -> Record:
                 particles = filters.filters[path[row]].parameters[:, columns]
                 moments[row] = particles.mean(axis=0), particles.var(axis=0)
             if estimate is not None:
-                likelihood[row], model[row] = filters.density(estimate), estimate.model
+                logs[row], model[row] = filters.log_density(estimate), estimate.model
                 error[row] = np.hypot(*(estimate.mean - paths.position[row]))
     posteriors = _by_age(names, ages, moments)
-    return Record(likelihood=likelihood, error=error, model=model, posteriors=posteriors)
+    return Record(log_likelihood=logs, error=error, model=model, posteriors=posteriors)
 
 
 def _by_age(names: tuple[str, ...], ages: np.ndarray, moments: np.ndarray) -> pd.DataFrame:

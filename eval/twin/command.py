@@ -67,7 +67,7 @@ def run_twin(
     texts = [
         f"{title}\n{table.to_string(index=False)}" for title, table in tables.items() if len(table)
     ]
-    found.results.attrs["summary"] = "\n\n".join(texts)
+    found.results.attrs["summary"] = "\n\n".join(texts).replace("\u00a0", " ")
     return found.results
 
 
@@ -89,7 +89,7 @@ def _write_report(folder: Path, plan: Twin, results: pd.DataFrame, blocks: list[
     file = plan.file
     opening: list[Block] = [
         Text(
-            f"{file.description} Scenario {file.scenario}, {len(file.seeds)} seeds. Intervals are "
+            f"{file.description} Scenario {file.scenario}, seeds: {len(file.seeds)}. Intervals are "
             "at 95% over seeds, and differences are paired by seed."
         )
     ]

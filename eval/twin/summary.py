@@ -73,10 +73,11 @@ def differences(
 
 
 def _texts(rows: pd.DataFrame, column: str, scale: float) -> pd.Series:
-    """By variant, such as "0.812 ± 0.020". A difference has its sign."""
-    sign, digits = "+" if column == "difference" else "", 3 if scale == 1 else 1
+    """By variant, such as "0.812 ± 0.020". A difference has its sign, and no line breaks."""
+    sign, digits = "+" if column == "difference" else "", 2 if scale == 1 else 1
     texts = [
-        f"{scale * mean:{sign}.{digits}f}" + (f" ± {scale * half:.{digits}f}" if half >= 0 else "")
+        f"{scale * mean:{sign}.{digits}f}"
+        + (f"\u00a0±\u00a0{scale * half:.{digits}f}" if half >= 0 else "")
         for mean, half in zip(rows[column], rows["high"] - rows[column], strict=True)
     ]
     return pd.Series(texts, index=rows["variant"], dtype=object)

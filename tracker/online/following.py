@@ -47,9 +47,9 @@ class PositionFilters:
                 estimates.append(None)
         return estimates
 
-    def density(self, estimate: Estimate) -> float:
-        """The predictive density of the position that was seen, per m²."""
-        return math.exp(estimate.log_likelihood) / (2 * math.pi * self._sigma**2)
+    def log_density(self, estimate: Estimate) -> float:
+        """Log of the predictive density of the position that was seen, per m²."""
+        return estimate.log_likelihood - math.log(2 * math.pi * self._sigma**2)
 
     def _start(self, seen: np.ndarray) -> ParticleFilter:
         self._started += 1

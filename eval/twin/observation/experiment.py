@@ -15,7 +15,7 @@ from pedtwin.tracker.published.observation.models import make_observation_model
 PRIORS, CLOSED_LOOP = "priors", "closed-loop"
 LABELS = ("stage", "variant", "prior", "centre", "subset")
 TRACKING_METRICS = ("success_rate", "idf1", "mota", "id_switches", "position_rmse")
-METRICS = (*POSTERIOR_METRICS, COST, *TRACKING_METRICS)
+METRICS = ("error_left", *POSTERIOR_METRICS, COST, *TRACKING_METRICS)
 
 
 def compare_observation_models(

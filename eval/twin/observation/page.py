@@ -20,7 +20,9 @@ _BEST_PRODUCTS, _MOST_MAPS = 3, 30
 _FLAT_RESIDUAL = math.sqrt(math.pi / 2)
 """In σ: the mean distance of a two-dimensional Gaussian draw, which a flat likelihood keeps."""
 _POSTERIOR = {
-    **dict.fromkeys(("residual", "bias", "spread", "coverage_50", "coverage_90"), 100.0),
+    **dict.fromkeys(
+        ("residual", "error_left", "bias", "spread", "coverage_50", "coverage_90"), 100.0
+    ),
     **{"effective_share": 100.0, COST: 1.0},
 }
 _TRACKING = dict.fromkeys(("success_rate", "idf1", "mota", "position_rmse"), 100.0)
@@ -33,7 +35,7 @@ def main_tables(found: Findings, settings: ObservationTwin) -> dict[str, pd.Data
         f"Prior of {100 * sigma:g} cm off the truth (cm, %)": _posteriors(found, settings, sigma)
     }
     if len(tracking := _tracking(found, settings)):
-        tables[f"Closed loop in `{settings.tracker}` (%, cm)"] = tracking
+        tables[f"Closed loop in {settings.tracker} (%, cm)"] = tracking
     return tables
 
 
@@ -48,7 +50,10 @@ def blocks(found: Findings, settings: ObservationTwin) -> list[Block]:
                 "only to the left of the dashed line, which is where a flat one ends up.",
             ),
             Heading("By occlusion and range"),
-            Plot(_plot_subsets(found.means, names, settings.priors), "Priors off the truth."),
+            Plot(
+                _plot_subsets(found.means, names, settings.priors),
+                "Priors off the truth: the residual as a share of the prior's own.",
+            ),
         ]
     for sight, maps in found.maps.items():
         caption = (
@@ -58,7 +63,7 @@ def blocks(found: Findings, settings: ObservationTwin) -> list[Block]:
         )
         page += [Heading(f"Likelihood round a {sight} person"), Plot(plot_maps(maps), caption)]
     if len(tracking := _tracking(found, settings)):
-        caption = f"In the `{settings.tracker}` tracker. Percent, and centimetres."
+        caption = f"In the {settings.tracker} tracker. Percent, and centimetres."
         page += [Heading("Tracking in closed loop"), Table(tracking, caption)]
     page += [
         Heading("Posteriors of priors off the truth"),
@@ -103,8 +108,9 @@ def _plot_subsets(means: pd.DataFrame, names: list[str], priors: tuple[float, ..
     figure, panels = _model_panels(names, priors)
     for axes, sigma in zip(panels, priors, strict=True):
         for k, subset in enumerate(SUBSETS[1:]):
-            rows = select(means, metric="residual", prior=sigma, centre="off", subset=subset)
+            rows = select(means, metric="error_left", prior=sigma, subset=subset)
             _plot_points(axes, rows, names, 0.18 * (k - 1.5), color=f"C{k}", label=subset)
+        axes.set_xlabel("error left (%)")
     return _with_legend(figure, panels)
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
@@ -39,6 +40,27 @@ def even_normal(seed: int, name: str, index: int) -> list[float]:
     return [radius * math.cos(math.tau * turn), radius * math.sin(math.tau * turn)]
 
 
+class Tally:
+    """Weighted sums over the samples of one subset."""
+
+    def __init__(self) -> None:
+        self.samples, self._weight, self._offset = 0, 0.0, 0.0
+        self._sums = np.zeros(())
+
+    def add(self, posteriors: Any, offset: float, weight: float) -> None:
+        self.samples += 1
+        self._weight += weight
+        self._offset += weight * offset
+        self._sums = self._sums + weight * np.array(posteriors, dtype=float)
+
+    def row(self, case: int, model: int, sigma: float, centre: str) -> dict[str, float]:
+        """`error_left` is the residual over the prior's own, which cancels the offsets' luck."""
+        sums = dict(zip((*POSTERIOR_METRICS, COST), self._sums[case, model], strict=True))
+        left = sums["residual"] / (sigma * self._offset) if centre == "off" else math.nan
+        means = {name: total / self._weight for name, total in sums.items()}
+        return {"samples": self.samples, "error_left": left, **means}
+
+
 class PriorProbe:
     """Hidden people are rare, so they are drawn more often and count for less in the means."""
 
@@ -50,11 +72,8 @@ class PriorProbe:
         self._weigher: Weigher | None = None
         self._last: Shot | None = None
         self._started, self._taken = False, 0
-        cases = len(part.spec["priors"]) * len(CENTRES)
-        self._sums = np.zeros(
-            (len(SUBSETS), cases, len(part.spec["models"]), len(POSTERIOR_METRICS) + 1)
-        )
-        self._weights, self._counts = np.zeros(len(SUBSETS)), [0] * len(SUBSETS)
+        self._tallies = {subset: Tally() for subset in SUBSETS}
+        self._drawn: Counter[str] = Counter()
         self._maps: dict[str, Any] = {}
 
     def see(self, shot: Shot) -> None:
@@ -70,21 +89,12 @@ class PriorProbe:
 
     def result(self) -> dict[str, Any]:
         cases = list(itertools.product(self._spec["priors"], CENTRES))
-        rows = [
-            {"variant": name, "prior": sigma, "centre": centre, "subset": subset}
-            | {"samples": self._counts[k]}
-            | dict(
-                zip(
-                    (*POSTERIOR_METRICS, COST),
-                    self._sums[k, case, m] / self._weights[k],
-                    strict=True,
-                )
-            )
-            for m, name in enumerate(self._spec["models"])
-            for case, (sigma, centre) in enumerate(cases)
-            for k, subset in enumerate(SUBSETS)
-            if self._counts[k]
-        ]
+        rows = []
+        for m, name in enumerate(self._spec["models"]):
+            for case, (sigma, centre) in enumerate(cases):
+                for subset, tally in self._tallies.items():
+                    labels = {"variant": name, "prior": sigma, "centre": centre, "subset": subset}
+                    rows += [labels | tally.row(case, m, sigma, centre)] if tally.samples else []
         return {"rows": rows, "maps": self._maps}
 
     def close(self) -> None:
@@ -118,20 +128,20 @@ class PriorProbe:
         person, body = int(truth["id"][row]), self._body(truth, row)
         sight = "clear" if truth["visible"][row] >= self._spec["clear"] else "hidden"
         reach = "far" if self._range(*body[:2]) > self._far else "near"
+        kind = f"{sight} {reach}"
+        offset = even_normal(self._scenario.seed, kind, self._drawn[kind])
+        self._drawn[kind] += 1
         sample = {
             "frame": frames[0].index,
             "person": person,
             "body": body,
             "before": self._body(earlier, int(np.flatnonzero(earlier["id"] == person)[0])),
-            "offset": even_normal(self._scenario.seed, sight, self._counts[SUBSETS.index(sight)]),
+            "offset": offset,
             "mapped": sight not in self._maps,
         }
         found = self._weigh(sample, *frames)
-        subsets = [SUBSETS.index(name) for name in ("all", sight, reach)]
-        self._sums[subsets] += weight * np.array(found["posteriors"], dtype=float)
-        self._weights[subsets] += weight
-        for subset in subsets:
-            self._counts[subset] += 1
+        for subset in ("all", sight, reach):
+            self._tallies[subset].add(found["posteriors"], math.hypot(*offset), weight)
         if sample["mapped"]:
             self._maps[sight] = {
                 "title": f"person {person} in frame {sample['frame']}, "

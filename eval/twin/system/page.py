@@ -37,8 +37,8 @@ def main_tables(found: Findings) -> dict[str, pd.DataFrame]:
 def blocks(found: Findings) -> list[Block]:
     page: list[Block] = [
         Text(
-            "`commonest` always guesses the commonest regime, and `knowing` is a filter that knows "
-            "the true models and switching rates. `adaptive 0.7/2` has threshold 0.7 and window 2."
+            "“commonest” always guesses the commonest regime, and “knowing” is a filter that knows "
+            "the true models and switching rates. “adaptive 0.7/2” has threshold 0.7 and window 2."
         ),
         Plot(plot_switching(found.means), "Delay is over the switches that were detected."),
     ]

@@ -33,10 +33,10 @@ class Hung:
 
 def test_range_pulls_a_prior_to_the_person_and_toward_the_camera():
     results = run_twin(
-        "observation", models=["range-0.5"], seeds=[0], overrides=PRIORS_ALONE, workers=0
+        "observation", models=["relative-range-0.5"], seeds=[0], overrides=PRIORS_ALONE, workers=0
     )
-    off = results.query("variant == 'range-0.5' and centre == 'off'").set_index("subset")
-    assert off.loc["all", "distance"] < 0.9 * 0.2 * 1.772  # A flat likelihood leaves σ·√π.
+    off = results.query("variant == 'relative-range-0.5' and centre == 'off'").set_index("subset")
+    assert off.loc["all", "error_left"] < 0.9
     assert off.loc["clear", "bias"] > 0
     samples = off["samples"]
     assert (

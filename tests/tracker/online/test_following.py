@@ -19,7 +19,7 @@ def test_the_likelihood_is_the_kalman_filters_predictive_density():
     predicted = 0.1**2 + 0.4**2
     total = predicted + 0.1**2
     expected = np.exp(-(0.3**2) / (2 * total)) / (2 * np.pi * total)
-    assert filters.density(estimate) == pytest.approx(expected, rel=0.1)
+    assert np.exp(filters.log_density(estimate)) == pytest.approx(expected, rel=0.1)
     assert estimate.mean == pytest.approx([0.3 * predicted / total, 0], abs=0.01)
 
 
