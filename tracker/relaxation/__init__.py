@@ -1,0 +1,1 @@
+"""Probabilistic relaxation: linking detections between frames that are seconds apart."""
