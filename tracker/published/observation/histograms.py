@@ -42,8 +42,12 @@ def _count_colours(
     counts: np.ndarray,
 ) -> None:
     """Add each point to its three bins of every body that holds it."""
+    (left, right), (near, far) = _span(lanes[0], lanes[3]), _span(lanes[1], lanes[4])
+    low, high = _span(lanes[2], lanes[5])
     for point in range(len(xyz)):
         x, y, z = xyz[point, 0], xyz[point, 1], xyz[point, 2]
+        if not (low < z < high and near < y < far and left < x < right):
+            continue
         holders = _ZERO
         for i in range(len(shares)):
             a = (x - lanes[0, i]) * lanes[3, i]
@@ -58,6 +62,16 @@ def _count_colours(
                 row = counts[channel, rgb[point, channel] * counts.shape[1] // 256]
                 for i in range(len(shares)):
                     row[i] += shares[i]
+
+
+@fast_kernel
+def _span(centres: np.ndarray, inverse_radii: np.ndarray) -> tuple[float, float]:
+    """How far the bodies reach along one axis. Most of a patch is floor beyond that."""
+    low, high = math.inf, -math.inf
+    for i in range(len(centres)):
+        radius = _ONE / inverse_radii[i]
+        low, high = min(low, centres[i] - radius), max(high, centres[i] + radius)
+    return low, high
 
 
 @fast_kernel
