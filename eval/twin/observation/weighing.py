@@ -122,8 +122,8 @@ _hosted: list[Weigher] = []
 
 def host_weigher(spec: dict[str, Any], camera: dict[str, Any], seed: int) -> None:
     """In the process that runs a user's model: make the weigher for `weigh_hosted`."""
-    arrays = {key: np.array(camera[key]) for key in ("position", "rotation")}
-    _hosted[:] = [Weigher(spec, Calibration(**camera | arrays), seed)]
+    camera = camera | {key: np.array(camera[key]) for key in ("position", "rotation")}
+    _hosted[:] = [Weigher(spec, Calibration(**camera), seed)]
 
 
 def weigh_hosted(sample: dict[str, Any], *images: np.ndarray) -> dict[str, Any]:

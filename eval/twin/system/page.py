@@ -1,5 +1,7 @@
 """The page and the terminal summary of an experiment on model switching."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -54,7 +56,7 @@ def blocks(found: Findings) -> list[Block]:
 def plot_switching(means: pd.DataFrame) -> Figure:
     stages = [stage for stage in _STAGES if stage in set(means["stage"])] or [POSITIONS]
     figure, panels = new_figure(2, len(stages), panel=(5.0, 3.0))
-    legend = {}
+    legend: dict[str, Any] = {}
     for column, stage in enumerate(stages):
         accuracy, delay = panels[column], panels[len(stages) + column]
         _plot_metric(accuracy, select(means, stage=stage, metric=_BALANCED))
@@ -65,14 +67,14 @@ def plot_switching(means: pd.DataFrame) -> Figure:
         delay.set(xlabel="threshold", ylabel="delay (frames)", ylim=(0, None))
         handles, labels = accuracy.get_legend_handles_labels()
         legend |= dict(zip(labels, handles, strict=True))
-    figure.legend(legend.values(), legend, loc="outside lower center", ncols=6, frameon=False)
+    figure.legend(legend.values(), list(legend), loc="outside lower center", ncols=6, frameon=False)
     return figure
 
 
 def _plot_metric(axes: Axes, rows: pd.DataFrame) -> None:
     for k, (window, curve) in enumerate(rows.sort_values("threshold").groupby("window")):
         half = (curve["high"] - curve["mean"]).fillna(0)
-        style = {"fmt": "o-", "markersize": 3, "capsize": 2, "color": f"C{k}"}
+        style: dict[str, Any] = {"fmt": "o-", "markersize": 3, "capsize": 2, "color": f"C{k}"}
         axes.errorbar(curve["threshold"], curve["mean"], half, label=f"window {window}", **style)
     for k, row in enumerate(rows[rows["window"].isna()].to_dict("records")):
         trackers = k - rows["variant"].isin(_YARDSTICKS).sum()
