@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from pedtwin.core.automaton.rules import AutomatonRules
 from pedtwin.core.limits import MAX_DURATION, MAX_PEOPLE_AT_ONCE
 from pedtwin.core.mnl import MnlParameters
 from pedtwin.core.mnl_file import MnlSource
@@ -140,10 +141,19 @@ class RegimeSettings(Settings):
     """The same for the MNL model."""
 
 
+class FloorFieldSettings(AutomatonRules):
+    """The `floor-field` model, in which walkers hop between cells down a static field a·d^b."""
+
+    a: float = Field(5.0, gt=0, le=100)
+    """The field's scale. The larger it is, the straighter people walk."""
+    b: float = Field(1.0, gt=0, le=2)
+    """Its power of d, the length of the route in cells."""
+
+
 class CrowdSettings(Settings):
     """Who comes, when, and how they walk."""
 
-    model: Literal["walking", "regimes"] = "walking"
+    model: Literal["walking", "regimes", "floor-field"] = "walking"
     """What moves people, unless `replay` is set."""
     flows: tuple[Flow, ...] = ()
     trains: tuple[Train, ...] = ()
@@ -164,6 +174,7 @@ class CrowdSettings(Settings):
     """The step model's parameters: a table, or the path of a file from `pedtwin fit mnl`."""
     terms: StepTerms = StepTerms()
     regimes: RegimeSettings = RegimeSettings()
+    floor_field: FloorFieldSettings = FloorFieldSettings()
     replay: FilePath | None = None
     """A trajectory file to play in place of a simulated crowd."""
     replay_fps: float | None = Field(None, gt=0, le=1e6)

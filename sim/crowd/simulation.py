@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from pedtwin.sim.crowd.automaton.frames import hop
 from pedtwin.sim.crowd.regimes import switch_regimes
 from pedtwin.sim.crowd.replay import replay
 from pedtwin.sim.crowd.state import CrowdState
@@ -11,6 +12,7 @@ from pedtwin.sim.scenario import Scenario
 MODELS: dict[str, Callable[[Scenario], Iterator[CrowdState]]] = {
     "walking": walk,
     "regimes": switch_regimes,
+    "floor-field": hop,
 }
 """The values of `crowd.model`. Each checks its scenario when called, and then yields frames."""
 

@@ -1,0 +1,1 @@
+"""The floor-field automaton, which both a crowd and its estimator run."""

@@ -1,0 +1,1 @@
+"""`pedtwin fit floor-field`, and its experiments."""

@@ -1,0 +1,1 @@
+"""`pedtwin scan`, and its experiments."""

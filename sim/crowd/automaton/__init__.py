@@ -1,0 +1,1 @@
+"""The `floor-field` crowd: walkers who hop between cells."""

@@ -1,0 +1,1 @@
+"""Sequential estimation of a floor-field automaton from observed walkers."""

@@ -1,0 +1,1 @@
+"""Straight paths from the times at which a scanner's background is hidden."""

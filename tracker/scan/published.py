@@ -1,0 +1,47 @@
+"""The published estimator: pairings that agree over three rays, merged and averaged."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from pedtwin.tracker.scan.pairs import Cuts, Line, Pairs, ranges
+from pedtwin.tracker.scan.settings import PathSettings
+
+
+def merged_lines(cuts: Cuts, pairs: list[Pairs], settings: PathSettings) -> list[Line]:
+    found = [_triples(cuts, left, right, settings) for left, right in pairwise(pairs)]
+    members, states, misfits = (np.concatenate(part) for part in zip(*found, strict=True))
+    order = np.argsort(cuts.middle[members[:, 1]], kind="stable")
+    members, states, time = members[order], states[order], cuts.middle[members[order, 1]]
+    free, lines = np.ones(len(time), bool), []
+    for best in np.argsort(misfits[order], kind="stable"):
+        if not free[best]:
+            continue
+        near = np.arange(*np.searchsorted(time, time[best] + settings.slot * np.array([-1, 1])))
+        difference = states[near] - states[best]
+        difference[:, :2] -= (time[near, None] - time[best]) * states[best, 2:]
+        same = near[free[near] & (np.linalg.norm(difference, axis=1) < settings.merge)]
+        free[same] = False
+        times, mean = cuts.middle[np.unique(members[same])], states[same].mean(axis=0)
+        position = mean[:2] + (times.min() - time[same].mean()) * mean[2:]
+        lines.append(Line(times.min(), times.max(), position, mean[2:], len(times)))
+    return lines
+
+
+def _triples(
+    cuts: Cuts, left: Pairs, right: Pairs, settings: PathSettings
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each occlusion of the middle ray, the two pairings that agree best, if well enough.
+
+    Returns their three occlusions, their mean x, y, vx and vy at the middle one, and their misfit.
+    """
+    one, other = ranges(*np.searchsorted(right.first, [left.second, left.second + 1]))
+    delay = cuts.middle[left.second] - cuts.middle[left.first]
+    before = np.hstack([left.position + delay[:, None] * left.velocity, left.velocity])[one]
+    after = np.hstack([right.position, right.velocity])[other]
+    misfit = np.linalg.norm(before - after, axis=1)
+    close = np.flatnonzero(misfit <= settings.agreement)
+    close = close[np.argsort(misfit[close], kind="stable")]
+    best = close[np.unique(left.second[one[close]], return_index=True)[1]]
+    members = [left.first[one[best]], left.second[one[best]], right.second[other[best]]]
+    return np.column_stack(members), (before[best] + after[best]) / 2, misfit[best]
