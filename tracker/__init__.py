@@ -3,6 +3,7 @@
 from pedtwin.core.exports import lazy_exports
 
 _PUBLIC = {
+    "Patch": "published.observation.patch",
     "Tracker": "protocol",
 }
 __all__ = list(_PUBLIC)
