@@ -11,6 +11,8 @@ _AGREEMENT = 0.04
 _LEAST_SUPPORT = 0.3
 """Share of the frames in which a background surface must show."""
 _SAME_GREY = 8
+_SAME_DEPTH = 0.1
+"""Metres. With no picture, a view holds still where its depth keeps within this."""
 _LEAST_STILL = 0.6
 
 
@@ -18,7 +20,7 @@ class Background(NamedTuple):
     depth: np.ndarray
     """0 where the scene behind the people is unknown."""
     fixed: np.ndarray
-    """False where the picture keeps changing, so that the depth may be that of a crowd."""
+    """False where the view keeps changing, so that the depth may be that of a crowd."""
 
 
 def learn_background(depths: Sequence[np.ndarray], greys: Sequence[np.ndarray]) -> Background:
@@ -36,12 +38,19 @@ def learn_background(depths: Sequence[np.ndarray], greys: Sequence[np.ndarray]) 
     support = agreeing.sum(axis=0)
     steady = _at(samples, agreeing.argmax(axis=0) + support // 2)
     if not len(greys):
-        return Background(steady * (support >= enough), support >= enough)
-    pictures = np.stack(greys)
-    usual = np.median(pictures, axis=0).astype(np.int16)
-    still = (np.abs(pictures - usual) <= _SAME_GREY).mean(axis=0) >= _LEAST_STILL
+        same = np.abs(samples - steady) < _SAME_DEPTH
+        return Background(steady * (support >= enough), same.mean(axis=0) >= _LEAST_STILL)
+    still = _holds_still(np.stack(greys))
     flickering = _at(samples, holes + found // 2) * (still & (found >= enough))
     return Background(np.where(support >= enough, steady, flickering), still)
+
+
+def _holds_still(greys: np.ndarray) -> np.ndarray:
+    """Whether each pixel mostly keeps its brightness, once each frame's exposure is evened out."""
+    usual = np.median(greys, axis=0).astype(np.float32) + 1
+    evened = (grey / np.median(grey / usual) for grey in greys + np.float32(1))
+    same = sum(np.abs(grey - usual) <= _SAME_GREY for grey in evened)
+    return np.asarray(same >= _LEAST_STILL * len(greys))
 
 
 def _at(samples: np.ndarray, rank: np.ndarray) -> np.ndarray:

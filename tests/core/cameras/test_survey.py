@@ -86,12 +86,13 @@ def test_the_background_is_learnt_where_people_hide_it_most_of_the_time():
 
 
 def test_flickering_depth_is_background_under_a_still_picture_and_a_crowd_under_a_changing_one():
-    depths = np.tile(np.linspace(2, 4, 25, dtype=np.float32)[:, None, None], (1, 1, 2))
-    greys = np.full((25, 1, 2), 90, np.uint8)
-    greys[:, 0, 1] = np.arange(25) * 10
+    depths = np.tile(np.linspace(2, 4, 25, dtype=np.float32)[:, None, None], (1, 1, 5))
+    greys = np.full((25, 1, 5), 90, np.uint8)
+    greys[12:] = 45  # The light changes.
+    greys[:, 0, 4] = np.arange(25) * 97 % 256
     background = learn_background(depths, greys)
-    assert background.depth.tolist() == [[3, 0]]
-    assert background.fixed.tolist() == [[True, False]]
+    assert background.depth.tolist() == [[3, 3, 3, 3, 0]]
+    assert background.fixed.tolist() == [[True, True, True, True, False]]
 
 
 def test_what_stands_on_the_floor_becomes_a_wall_and_what_hangs_or_lies_flat_does_not():
