@@ -1,6 +1,7 @@
 """Reading OpenCV, ROS, DepthAI and pedtwin calibrations."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -47,7 +48,7 @@ def read_depth_rig(paths: Paths, size: Size) -> Rig:
         return _depthai_depth(merged, size)
     if merged.has("focal"):
         pair = _pedtwin_pair(merged)
-        return Rig(**vars(pair) | {"lenses": pair.lenses[:1]})
+        return replace(pair, lenses=pair.lenses[:1])
     if merged.has("M1", "K1", "cameraMatrix1", "P1"):
         lens = Lens.ideal(merged.camera_matrix("P1", columns=4)[:, :3])
         return Rig(source=merged.source, lenses=(lens,), size=merged.size())

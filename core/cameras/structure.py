@@ -39,8 +39,8 @@ def _walls(points: np.ndarray, surface: np.ndarray) -> tuple[Wall, ...]:
     seen = np.zeros((row.max() + 3, column.max() + 3))
     np.add.at(seen, (row, column), surface)
     solid = (seen >= _LEAST_CELL_SURFACE).astype(np.uint8)
-    solid = cv2.morphologyEx(solid, cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))
-    _, clumps = cv2.connectedComponents(solid, connectivity=4)
+    closed = cv2.morphologyEx(solid, cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))
+    _, clumps = cv2.connectedComponents(closed, connectivity=4)
     clump_of = clumps[row, column]
     walls = []
     for clump in np.flatnonzero(np.bincount(clump_of, surface)[1:] >= _LEAST_SURFACE) + 1:

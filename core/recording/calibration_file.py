@@ -53,5 +53,5 @@ def parse_calibration(path: Path, data: dict[str, Any]) -> Calibration:
     require_format(path, data, CALIBRATION_FORMAT)
     given = {key: value for key, value in data.items() if key != "format"}
     fields = validate(_Stored, given, source=str(path)).model_dump()
-    pose = {name: np.array(fields[name]) for name in ("position", "rotation")}
-    return Calibration(**fields | pose)
+    fields |= {name: np.array(fields[name]) for name in ("position", "rotation")}
+    return Calibration(**fields)

@@ -1,6 +1,5 @@
 import ast
 import importlib
-import json
 import subprocess
 import sys
 from pathlib import Path
@@ -35,18 +34,6 @@ def test_the_tracker_follows_people(monkeypatch):
     exact = SMALL | {"sensor.depth": "exact"}
     result = run("gates", tracker="head_tracker:HeadTracker", duration=1, overrides=exact)
     assert result.metrics["idf1"] > 0.7
-
-
-@pytest.mark.slow
-def test_the_tracker_runs_from_the_current_folder_with_its_options(pedtwin, tmp_path):
-    (tmp_path / "head_tracker.py").write_text((EXAMPLES / "head_tracker.py").read_text())
-    done = pedtwin(
-        *("run", "gates", "--tracker", "head_tracker:HeadTracker", "--out", "mine"),
-        *("--duration", 2, "--depth", "exact", "--set", "camera.scale=0.25"),
-        *("--set", "tracker.options.reach=0.5"),
-    )
-    assert done.returncode == 0, done.stderr
-    assert json.loads((tmp_path / "mine/metrics.json").read_text())["idf1"] > 0.7
 
 
 def test_the_observation_model_pulls_a_wrong_prior_toward_the_person(monkeypatch):

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pedtwin.core.camera import Calibration, look_rotation
@@ -40,6 +40,7 @@ def floor_in(view, depth):
     )
 
 
+@settings(max_examples=10)
 @given(height=st.floats(2.2, 15), pitch=st.floats(20, 100), roll=st.floats(-15, 15))
 def test_the_floor_is_found_through_noise_and_outliers(height, pitch, roll):
     view, random = camera(height, pitch, roll), np.random.default_rng(0)

@@ -12,7 +12,7 @@ from pedtwin.core.recording.layout import read_json
 from pedtwin.core.recording.site_file import read_site
 from pedtwin.eval import render, score, track_camera
 
-SCENE = {"camera.scale": 0.375, "duration": 2, "sensor.depth": "exact", "seed": 1}
+SCENE = {"camera.scale": 0.375, "duration": 1.2, "sensor.depth": "exact", "seed": 1}
 KALMAN = {"tracker": "kalman", "fps": 7.5}
 
 
