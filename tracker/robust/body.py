@@ -11,18 +11,19 @@ from pedtwin.tracker.robust.scene import Lens, Pixels, pixel_ray, project
 
 REFERENCE_HEIGHT = 1.7
 # Ellipsoids of a person of that height, in metres: centre height; half sizes across, front to
-# back and upright; how far real surfaces stray from them; weight in the likelihood; colour band.
+# back and upright; how far real surfaces stray from them; weight in the likelihood; colour band;
+# how far ahead of the hips they are carried when walking.
 PARTS = np.array(
     [
-        [1.585, 0.090, 0.100, 0.120, 0.040, 2.5, HEAD],
-        [1.340, 0.230, 0.115, 0.125, 0.055, 1.2, TRUNK],
-        [1.100, 0.230, 0.130, 0.380, 0.065, 0.9, TRUNK],
-        [0.600, 0.170, 0.130, 0.400, 0.130, 0.3, LEGS],
+        [1.585, 0.090, 0.100, 0.120, 0.040, 2.5, HEAD, 0.035],
+        [1.340, 0.230, 0.105, 0.125, 0.055, 1.2, TRUNK, 0.02],
+        [1.100, 0.220, 0.115, 0.380, 0.065, 0.9, TRUNK, 0.01],
+        [0.600, 0.170, 0.120, 0.400, 0.130, 0.3, LEGS, 0.0],
     ]
 )
 EDGE = 0.03
 """Metres over which the silhouette fades: builds differ, and matching fattens edges."""
-MOST_SAMPLES = 160
+MOST_SAMPLES = 128
 INDEPENDENT_AREA = 0.03
 """m² of body that count as one measurement, since the errors of nearby pixels go together."""
 CROWN, CROWN_AREA = 0.03, 0.005
@@ -70,7 +71,8 @@ def _hit(lens: Lens, pose: Pose, part: int, ray: tuple[float, float, float]) -> 
     along = broad * (mean + sure * (PARTS[part, 2] - mean))
     upright = tall * PARTS[part, 3]
     # Into the frame where the part is the unit sphere.
-    dx, dy = lens.position[0] - pose.x, lens.position[1] - pose.y
+    dx = lens.position[0] - pose.x - PARTS[part, 7] * pose.facing_x
+    dy = lens.position[1] - pose.y - PARTS[part, 7] * pose.facing_y
     ox, oy = (dx * cos + dy * sin) / along, (dy * cos - dx * sin) / across
     oz = (lens.position[2] - tall * PARTS[part, 0]) / upright
     rx, ry = (ray[0] * cos + ray[1] * sin) / along, (ray[1] * cos - ray[0] * sin) / across

@@ -1,4 +1,4 @@
-"""One person's particles: predicting, weighing by what the floor allows, and resampling.
+"""One person's particles: predicting and resampling.
 
 A particle is a manner of moving and a Kalman filter of position and velocity. It draws only where
 the body appears, so velocity, which no frame shows, never has to be hit by chance.
@@ -21,7 +21,6 @@ from pedtwin.core.mnl import (
     step_features,
     step_utilities,
 )
-from pedtwin.tracker.robust.scene import Plan, plan_cell
 
 # Columns of a particle. The three variances hold for x and y alike.
 X, Y, VX, VY, VAR_P, COV_PV, VAR_V, MANNER = range(8)
@@ -46,8 +45,6 @@ FIRST_MANNERS = np.array([0.1, 0.1, 0.3, 0.4, 0.1])
 FIRST_SPEED = 1.0
 SWAY = 0.012
 """Metres by which a body appears off its place from one frame to the next."""
-BLOCKED_LOG_ODDS = -6.0
-CROWDED_LOG_ODDS = -12.0
 _COS, _SIN = np.cos(TURNS), np.sin(TURNS)
 
 
@@ -129,26 +126,6 @@ def _draw_apparent(p: np.ndarray, normal_x: float, normal_y: float, apparent: np
     p[VAR_V] -= velocity_gain * p[COV_PV]
     p[COV_PV] *= 1 - position_gain
     p[VAR_P] *= 1 - position_gain
-
-
-@kernel
-def add_floor_rules(
-    positions: np.ndarray,
-    plan: Plan,
-    walls: bool,
-    neighbours: np.ndarray,
-    least_distance: float,
-    log_weights: np.ndarray,
-) -> None:
-    """Mark down positions in an obstacle, or too near one of `neighbours` (rows of x, y)."""
-    for k in range(len(positions)):
-        x, y = positions[k, 0], positions[k, 1]
-        if walls and plan.blocked[plan_cell(plan, x, y)]:
-            log_weights[k] += BLOCKED_LOG_ODDS
-        for n in range(len(neighbours)):
-            square = (x - neighbours[n, 0]) ** 2 + (y - neighbours[n, 1]) ** 2
-            if square < least_distance**2:
-                log_weights[k] += CROWDED_LOG_ODDS * (1 - square / least_distance**2)
 
 
 @kernel

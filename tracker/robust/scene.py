@@ -53,8 +53,6 @@ class Plan(NamedTuple):
     bottom: float
     structure: np.ndarray
     """Points below this height belong to the station; inf where nobody is tracked."""
-    blocked: np.ndarray
-    """No body's centre can be here."""
 
 
 class Scene:
@@ -121,9 +119,7 @@ def _plan(site: Site, region: shapely.Geometry) -> Plan:
     for obstacle in site.obstacles:
         near = shapely.contains_xy(obstacle.outline.buffer(STRUCTURE_MARGIN), x, y)
         structure[near] = np.maximum(structure[near], obstacle.height + STRUCTURE_MARGIN)
-    solid = shapely.union_all([obstacle.outline for obstacle in site.obstacles])
-    blocked = shapely.contains_xy(solid.buffer(0.08), x, y)
-    return Plan(left, bottom, structure.astype(np.float32), blocked)
+    return Plan(left, bottom, structure.astype(np.float32))
 
 
 @kernel

@@ -24,9 +24,5 @@ class RobustSettings(Settings):
     """Weigh pixels by the colours remembered for the person."""
     behaviour: bool = True
     """Predict with the MNL model as well as with constant velocity and a random walk."""
-    walls: bool = True
-    """Rule out positions inside obstacles."""
-    least_distance: float = Field(0.32, ge=0, le=1)
-    """Metres that two people's centres stay apart; 0 turns the rule off."""
     memory: float = Field(4.0, ge=0, le=60)
     """Seconds for which a lost person can get their id back; 0 turns that off."""

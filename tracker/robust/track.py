@@ -8,11 +8,12 @@ import numpy as np
 from pedtwin.core.frame import MOTION_MODELS, Person
 from pedtwin.tracker.robust.appearance import BANDS, COLOUR_BINS, MEMORY_SECONDS
 from pedtwin.tracker.robust.body import Pose
+from pedtwin.tracker.robust.motion import VAR_P, X, Y
 
 SURE = 12.0
 """The most belief that a track can store up, in log odds."""
-MODEL_ERROR = 0.009
-"""Metres by which a real body's centre differs from the fitted model's, on each axis."""
+CLEAR = 5.0
+"""Log-likelihood ratio of a plain view of somebody: about a head and shoulders."""
 WIDTH = 0.4
 
 
@@ -24,6 +25,7 @@ class Track:
     height: float
     seen_at: float
     """When a frame last showed the person clearly."""
+    born_at: tuple[float, float]
     last_seen: np.ndarray = field(default_factory=lambda: np.zeros(4))
     """x, y, vx, vy at that time."""
     id: int | None = None
@@ -32,11 +34,21 @@ class Track:
     """Log odds that somebody is there."""
     evidence: float = 0.0
     """The latest frame's log-likelihood ratio."""
+    best_evidence: float = 0.0
     facing: tuple[float, float] = (0.0, 0.0)
     colours: np.ndarray = field(default_factory=lambda: np.zeros((BANDS, COLOUR_BINS)))
     heights_seen: int = 0
     claim: Pose | None = None
     """The pose with which it now claims pixels."""
+
+    @classmethod
+    def first_seen(
+        cls, particles: np.ndarray, height: float, evidence: float, now: float
+    ) -> "Track":
+        x, y, variance = particles[0, [X, Y, VAR_P]].tolist()
+        summary = np.array([x, y, 0, 0, variance, 0, variance, 0, 0, 1])
+        belief = min(evidence, SURE) / 2
+        return cls(particles, summary, height, now, (x, y), belief=belief, evidence=evidence)
 
     def pose(self, ahead: float = 0.0) -> Pose:
         """Now, or `ahead` seconds on at the same velocity."""
@@ -47,6 +59,11 @@ class Track:
     def spread(self) -> float:
         """Root mean square distance of the particles from their mean."""
         return math.sqrt(self.summary[4] + self.summary[6])
+
+    @property
+    def could_be_mismatch(self) -> bool:
+        """A patch of wrong depth can last, but it is small and it stays where it is."""
+        return self.best_evidence < CLEAR and math.dist(self.summary[:2], self.born_at) < 0.3
 
     def turn(self, seconds: float) -> None:
         """Face the way that it walks; one who stands is slowly less sure of it."""
@@ -78,5 +95,5 @@ class Track:
             height=self.height,
             width=WIDTH,
             model=MOTION_MODELS[int(self.summary[7:].argmax())],
-            covariance=(var_x + MODEL_ERROR**2, cov_xy, var_y + MODEL_ERROR**2),
+            covariance=(var_x, cov_xy, var_y),
         )

@@ -1,5 +1,7 @@
 """`robust`: each frame, update every person given all the others, then end and start tracks."""
 
+import math
+
 import numpy as np
 import shapely
 
@@ -22,15 +24,22 @@ LOOK_SECONDS = 2 / 15
 """Frames closer together than this repeat each other's errors, and count for less."""
 SEEN = 1.5
 """Log-likelihood ratio above which a frame shows a person."""
-BIRTH = 1.5
+DOUBT = 0.3
+"""Log odds that a track loses in each look, so that one which is never seen fades."""
 CONFIRMED = 9.0
-LONGEST_HIDDEN = 3.0
-WIDEST_REPORTED = 0.45
-WIDEST_KEPT = 0.9
+"""Log odds at which a track gets an id."""
+NEAREST_BIRTH = 0.28
+"""Metres. What is unexplained this near a track is that person's arm or bag."""
+LONGEST_HIDDEN, LONGEST_UNCONFIRMED = 3.0, 0.2
+"""Seconds without being seen after which a track ends."""
+WIDEST_REPORTED, WIDEST_KEPT = 0.45, 0.9
+"""Metres of spread."""
 TRACKING_MARGIN, REPORTING_MARGIN = 2.0, 1.0
 """Metres round the measured area."""
 _STRAIGHT_ON = np.eye(ALTERNATIVES)[7]
 _SEARCH = np.mgrid[-3:4, -3:4].reshape(2, -1).T * 0.05
+_SEARCH_COST = 1.5
+"""The log of how far the best of those positions beats their mean."""
 
 
 class RobustTracker:
@@ -40,7 +49,7 @@ class RobustTracker:
         self._parameters = settings.mnl.to_array()
         self._identities = Identities(settings.memory)
         self._tracks: list[Track] = []
-        self._time: float | None = None
+        self._now = -math.inf
         self._hidden_odds = 1.0 if settings.occlusion else THROUGH_ODDS
         self._odds = np.ones((BANDS, COLOUR_BINS))
         self._even_odds = np.ones((BANDS, COLOUR_BINS))
@@ -51,13 +60,16 @@ class RobustTracker:
         self._reported = site.measured.buffer(REPORTING_MARGIN)
         shapely.prepare([self._region, self._reported])
         self._scene = Scene(calibration, site, self._region, self._settings.disparity_noise)
+        self._pixels = self._scene.pixels
+        if not self._settings.explaining:
+            self._pixels = self._pixels._replace(claimed=np.zeros_like(self._pixels.claimed))
         self._seconds = 1 / calibration.fps
 
     def update(self, frame: Frame) -> list[Person]:
-        first = self._time is None
-        if self._time is not None:
-            self._seconds = max(frame.time - self._time, 1e-3)
-        self._time = self._now = frame.time
+        first = self._now == -math.inf
+        if not first:
+            self._seconds = max(frame.time - self._now, 1e-3)
+        self._now = frame.time
         self._scene.read(frame, self._seconds)
         self._follow_everyone()
         self._end_tracks()
@@ -72,56 +84,38 @@ class RobustTracker:
         """Those last seen best go first, and hold their predicted places until their turn."""
         self._tracks.sort(key=lambda track: (track.id is None, -track.evidence))
         people = np.array([track.summary[:4] for track in self._tracks]).reshape(-1, 4)
-        places = np.full((len(people), 2), np.inf)
-        for index, track in enumerate(self._tracks):
+        for track in self._tracks:
             track.claim = None
             if track.evidence > SEEN and track.id is not None:
                 self._claim(track, track.pose(self._seconds))
-                places[index] = track.pose(self._seconds)[:2]
         switches = motion.switch_chances(self._seconds)
         for index, track in enumerate(self._tracks):
             steps = _STRAIGHT_ON
             if self._settings.behaviour:
                 steps = motion.step_chances(people, index, self._parameters)
-            places[index] = np.inf
-            self._follow(track, switches, steps, places)
-            if track.evidence > SEEN:
-                places[index] = track.summary[:2]
+            self._follow(track, switches, steps)
 
-    def _follow(
-        self, track: Track, switches: np.ndarray, steps: np.ndarray, places: np.ndarray
-    ) -> None:
-        scene, settings, count = self._scene, self._settings, len(track.particles)
+    def _follow(self, track: Track, switches: np.ndarray, steps: np.ndarray) -> None:
         self._claim(track, None)
-        apparent = np.empty((count, 2))
-        uniform, normal = self._random.random((count, 2)), self._random.standard_normal((count, 2))
+        shape = (len(track.particles), 2)
+        apparent = np.empty(shape)
+        uniform, normal = self._random.random(shape), self._random.standard_normal(shape)
         motion.predict(track.particles, self._seconds, switches, steps, uniform, normal, apparent)
-        if settings.colour:
-            colour_odds(track.colours, scene.crowd_colours, self._odds)
-        pose = track.pose(self._seconds)
-        weights = self._weigh(pose, self._odds, apparent, places)
+        if self._settings.colour:
+            colour_odds(track.colours, self._scene.crowd_colours, self._odds)
+        weights = self._weigh(track.pose(self._seconds), self._odds, apparent)
         track.particles, track.evidence = motion.condense(
             track.particles, weights, self._random.random(), track.summary
         )
         look = min(self._seconds / LOOK_SECONDS, 1.0)
-        track.belief = min(track.belief + look * (track.evidence - 0.3), SURE)
+        track.belief = min(track.belief + look * (track.evidence - DOUBT), SURE)
         track.turn(self._seconds)
         if track.evidence > SEEN:
             self._take_in(track)
 
-    def _weigh(
-        self, pose: Pose, odds: np.ndarray, positions: np.ndarray, places: np.ndarray
-    ) -> np.ndarray:
-        scene, settings = self._scene, self._settings
-        weights = np.empty(len(positions))
-        pixels = scene.pixels
-        if not settings.explaining:
-            pixels = pixels._replace(claimed=np.zeros_like(pixels.claimed))
-        weigh_positions(scene.lens, pixels, pose, odds, self._hidden_odds, positions, weights)
-        neighbours = places[np.abs(places - pose[:2]).max(axis=1) < 1.2]
-        motion.add_floor_rules(
-            positions, scene.plan, settings.walls, neighbours, settings.least_distance, weights
-        )
+    def _weigh(self, pose: Pose, odds: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        lens, weights = self._scene.lens, np.empty(len(positions))
+        weigh_positions(lens, self._pixels, pose, odds, self._hidden_odds, positions, weights)
         return weights
 
     def _take_in(self, track: Track) -> None:
@@ -129,6 +123,7 @@ class RobustTracker:
         _, _, top = survey(self._scene.lens, self._scene.pixels, track.pose(), colours)
         track.remember(colours, top, self._seconds)
         track.seen_at, track.last_seen = self._now, track.summary[:4].copy()
+        track.best_evidence = max(track.best_evidence, track.evidence)
         self._claim(track, track.pose())
 
     def _claim(self, track: Track, pose: Pose | None) -> None:
@@ -148,7 +143,7 @@ class RobustTracker:
                 track.belief < 0
                 or track.height < SHORTEST - 0.1
                 or track.spread > WIDEST_KEPT
-                or hidden > (LONGEST_HIDDEN if track.id is not None else 0.2)
+                or hidden > (LONGEST_HIDDEN if track.id is not None else LONGEST_UNCONFIRMED)
             ):
                 self._claim(track, None)
                 self._identities.lose(track)
@@ -157,31 +152,34 @@ class RobustTracker:
         self._tracks = kept
 
     def _start_tracks(self) -> None:
-        scene = self._scene
-        places = np.array([t.summary[:2] for t in self._tracks if t.claim is not None])
-        places = places.reshape(-1, 2)
-        for rough in candidates(scene):
+        for rough in candidates(self._scene):
             positions = np.ascontiguousarray(rough[:2] + _SEARCH)
-            weights = self._weigh(rough, self._even_odds, positions, places)
+            weights = self._weigh(rough, self._even_odds, positions)
             x, y = positions[weights.argmax()].tolist()
-            evidence = float(weights.max()) - 1.5
-            if evidence < BIRTH or not shapely.contains_xy(self._region, x, y):
+            evidence = float(weights.max()) - _SEARCH_COST
+            if evidence < SEEN or not self._has_room(x, y):
                 continue
-            pose = rough._replace(x=x, y=y)
-            own, stray, top = survey(scene.lens, scene.pixels, pose, np.zeros_like(self._odds))
+            pose, colours = rough._replace(x=x, y=y), np.zeros_like(self._odds)
+            own, stray, top = survey(self._scene.lens, self._scene.pixels, pose, colours)
+            # A wall or a counter fits a body too, but goes on beyond it.
             if top < SHORTEST or stray > 1.5 * own:
                 continue
             particles = motion.first_particles(x, y, self._settings.particles, self._random)
-            summary = np.array([x, y, 0, 0, 0.04**2, 0, 0.04**2, 0, 0, 1])
-            track = Track(particles, summary, top, self._now, evidence=evidence)
-            track.belief = min(evidence, SURE) / 2
+            track = Track.first_seen(particles, top, evidence, self._now)
             self._take_in(track)
             self._tracks.append(track)
-            places = np.vstack([places, (x, y)])
+
+    def _has_room(self, x: float, y: float) -> bool:
+        return bool(shapely.contains_xy(self._region, x, y)) and all(
+            math.dist(track.claim[:2], (x, y)) > NEAREST_BIRTH
+            for track in self._tracks
+            if track.claim is not None
+        )
 
     def _confirm_tracks(self, belief: float) -> None:
         unseen = [t for t in self._tracks if t.id is not None and t.seen_at < self._now]
-        for track in [t for t in self._tracks if t.id is None and t.belief > belief]:
+        ready = [t for t in self._tracks if t.id is None and t.belief > belief]
+        for track in (t for t in ready if not t.could_be_mismatch):
             old = self._identities.name(track, self._now, unseen)
             if old is not None and old in unseen:
                 unseen.remove(old)
