@@ -49,3 +49,8 @@ class Scan:
     """Seconds between sweeps; 0 for a scanner that watches all the time."""
     jitter: float = 0.0
     """Standard deviation of the error of a start or end, in seconds, besides the period's."""
+
+    @property
+    def timing_error(self) -> float:
+        """Standard deviation of a start or end, in seconds, from both causes."""
+        return float(np.hypot(self.period / 12**0.5, self.jitter))

@@ -28,7 +28,7 @@ def write_floor_field_page(
     blocks = (
         Figures(metrics),
         Heading("Static fields"),
-        Plot(plot_posteriors(fit.posteriors), "Posterior means of a·d^b, with 90% bands."),
+        Plot(plot_posteriors(fit.posteriors), "Posterior means of a and b, with 90% bands."),
         Table(fit.final, "After the last step; low and high are the 5% and 95% points."),
         Heading("Walkers"),
         Plot(plot_walkers(fit, destinations), floor),

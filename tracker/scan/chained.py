@@ -18,7 +18,7 @@ _TRIMMINGS, _OUTLIER = 3, 3.0
 
 
 def chained_lines(scan: Scan, cuts: Cuts, pairs: list[Pairs], settings: PathSettings) -> list[Line]:
-    timing = _USUAL_SPEED**2 * (scan.period**2 / 12 + scan.jitter**2) / 2
+    timing = (_USUAL_SPEED * scan.timing_error) ** 2 / 2
     variances = (timing + settings.wander**2, timing + (_WIDTH_WANDER * settings.wander) ** 2)
     normals, model = scan.fan.normals, (settings.radius, settings.slot, *variances)
     taken, chain = np.zeros(len(cuts.ray), bool), np.zeros(len(normals), np.int64)

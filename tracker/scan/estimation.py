@@ -29,7 +29,7 @@ def recover_paths(scan: Scan, settings: PathSettings) -> pd.DataFrame:
         )
     pairs = [solve_pairs(cuts, scan.fan, ray, settings) for ray in range(len(scan.fan.angles) - 1)]
     if settings.method == "published":
-        lines = merged_lines(cuts, pairs, settings)
+        lines = merged_lines(scan, cuts, pairs, settings)
     else:
         lines = chained_lines(scan, cuts, pairs, settings)
     rows = []

@@ -4,12 +4,18 @@ from itertools import pairwise
 
 import numpy as np
 
+from pedtwin.core.scan import Scan
 from pedtwin.tracker.scan.pairs import Cuts, Line, Pairs, ranges
 from pedtwin.tracker.scan.settings import PathSettings
 
+_SLACK, _MOST_SLACK = 12.0, 1.0
+"""A pairing's speed along the rays errs in proportion to timing error over ray spacing, so the
+tolerances widen by this many times that ratio, up to this many metres."""
 
-def merged_lines(cuts: Cuts, pairs: list[Pairs], settings: PathSettings) -> list[Line]:
-    found = [_triples(cuts, left, right, settings) for left, right in pairwise(pairs)]
+
+def merged_lines(scan: Scan, cuts: Cuts, pairs: list[Pairs], settings: PathSettings) -> list[Line]:
+    slack = min(_SLACK * scan.timing_error / np.diff(scan.fan.angles).mean(), _MOST_SLACK)
+    found = [_triples(cuts, a, b, settings.agreement + slack) for a, b in pairwise(pairs)]
     members, states, misfits = (np.concatenate(part) for part in zip(*found, strict=True))
     order = np.argsort(cuts.middle[members[:, 1]], kind="stable")
     members, states, time = members[order], states[order], cuts.middle[members[order, 1]]
@@ -20,7 +26,7 @@ def merged_lines(cuts: Cuts, pairs: list[Pairs], settings: PathSettings) -> list
         near = np.arange(*np.searchsorted(time, time[best] + settings.slot * np.array([-1, 1])))
         difference = states[near] - states[best]
         difference[:, :2] -= (time[near, None] - time[best]) * states[best, 2:]
-        same = near[free[near] & (np.linalg.norm(difference, axis=1) < settings.merge)]
+        same = near[free[near] & (np.linalg.norm(difference, axis=1) < settings.merge + slack)]
         free[same] = False
         times, mean = cuts.middle[np.unique(members[same])], states[same].mean(axis=0)
         position = mean[:2] + (times.min() - time[same].mean()) * mean[2:]
@@ -29,7 +35,7 @@ def merged_lines(cuts: Cuts, pairs: list[Pairs], settings: PathSettings) -> list
 
 
 def _triples(
-    cuts: Cuts, left: Pairs, right: Pairs, settings: PathSettings
+    cuts: Cuts, left: Pairs, right: Pairs, agreement: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each occlusion of the middle ray, the two pairings that agree best, if well enough.
 
@@ -40,7 +46,7 @@ def _triples(
     before = np.hstack([left.position + delay[:, None] * left.velocity, left.velocity])[one]
     after = np.hstack([right.position, right.velocity])[other]
     misfit = np.linalg.norm(before - after, axis=1)
-    close = np.flatnonzero(misfit <= settings.agreement)
+    close = np.flatnonzero(misfit <= agreement)
     close = close[np.argsort(misfit[close], kind="stable")]
     best = close[np.unique(left.second[one[close]], return_index=True)[1]]
     members = [left.first[one[best]], left.second[one[best]], right.second[other[best]]]

@@ -28,7 +28,7 @@ class PathSettings(Settings):
     """The occlusions that a path must rest on."""
     agreement: float = Field(0.1, gt=0, le=10)
     """For `published`: how far two pairings may differ, as √(Δposition² + (1 s·Δvelocity)²), in
-    metres."""
+    metres. A scanner's timing error widens this and `merge`."""
     merge: float = Field(0.3, gt=0, le=10)
     """For `published`: ε, in the same measure, within which estimates are one path."""
     wander: float = Field(0.02, ge=1e-3, le=1)

@@ -43,6 +43,7 @@ def test_both_estimators_recover_a_thin_crowd_and_chains_bear_a_finite_rate():
     for scores in (*ideal.values(), sampled["chained"]):
         assert scores["recovered_share"] > 0.8
         assert scores["false_paths"] <= 2
+    assert sampled["published"]["recovered_share"] > 0.4
     assert ideal["chained"]["position_error"] < 0.02
 
 
