@@ -9,8 +9,10 @@ from pedtwin.core.jit import kernel
 from pedtwin.tracker.robust.body import Pose
 from pedtwin.tracker.robust.scene import PLAN_CELL, Lens, Pixels, Plan, Scene, plan_cell
 
-SHORTEST = 0.95
-"""Metres. Anything lower is luggage."""
+SHORTEST, TALLEST = 0.95, 2.15
+"""Metres. Anything lower is luggage, and anything higher is the building."""
+MOST_BESIDE_HEAD = 0.6
+"""The surface round a newcomer's head, as a multiple of the head's own. A wall has 1."""
 LEAST_AREA = 0.012
 """m² of unexplained surface above hip height, about half a head, for a heap to be looked at."""
 MOST_CANDIDATES = 400

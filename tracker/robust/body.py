@@ -146,15 +146,14 @@ def _claim_at(lens: Lens, pixels: Pixels, pose: Pose, row: int, column: int) -> 
 
 
 @kernel
-def survey(lens: Lens, pixels: Pixels, pose: Pose, colours: np.ndarray) -> tuple[float, ...]:
+def survey(lens: Lens, pixels: Pixels, pose: Pose, colours: np.ndarray) -> tuple[float, float]:
     """Look at the points near a body that no other track explains; call before adding its claim.
 
-    Adds the colours of its own points to `colours`, in m². Returns the area of those points, the
-    area of the points round it that it leaves unexplained, and the height of its top (0 if unseen).
+    Adds the colours of its own points to `colours`, in m². Returns the height of its top (0 if
+    unseen), and the surface beside its head as a multiple of the head's own.
     """
-    top, bottom, left, right = image_box(lens, pixels.depth.shape, pose, 0.55)
-    own, stray = 0.0, 0.0
-    by_height = np.zeros(120)  # In steps of 2 cm.
+    top, bottom, left, right = image_box(lens, pixels.depth.shape, pose, 0.42)
+    within, beside = np.zeros(120), np.zeros(120)  # By height, in steps of 2 cm.
     for row in range(top, bottom):
         for column in range(left, right):
             if not pixels.free[row, column] or pixels.claimed[row, column] > 0.4:
@@ -164,16 +163,17 @@ def survey(lens: Lens, pixels: Pixels, pose: Pose, colours: np.ndarray) -> tuple
             area = (pixels.depth[row, column] / lens.focal) ** 2
             distance = math.sqrt((x - pose.x) ** 2 + (y - pose.y) ** 2)
             if distance < 0.17:
-                by_height[int(z / 0.02)] += area
+                within[int(z / 0.02)] += area
+            elif 0.21 < distance < 0.38:
+                beside[int(z / 0.02)] += area
             if _claim_at(lens, pixels, pose, row, column) > 0.5:
-                own += area
                 band = HEAD if z > 0.86 * pose.height else TRUNK if z > 0.5 * pose.height else LEGS
                 colours[band, pixels.colour[row, column]] += area
-            elif distance < 0.55:
-                stray += area
     above = 0.0
-    for level in range(len(by_height) - 1, -1, -1):
-        above += by_height[level]
+    for level in range(len(within) - 1, 5, -1):
+        above += within[level]
         if above > CROWN_AREA:
-            return own, stray, 0.02 * (level + (above - CROWN_AREA) / by_height[level]) + CROWN
-    return own, stray, 0.0
+            head = slice(level - 5, level + 3)
+            height = 0.02 * (level + (above - CROWN_AREA) / within[level]) + CROWN
+            return height, beside[head].sum() / within[head].sum()
+    return 0.0, 0.0

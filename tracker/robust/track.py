@@ -14,6 +14,8 @@ SURE = 12.0
 """The most belief that a track can store up, in log odds."""
 CLEAR = 5.0
 """Log-likelihood ratio of a plain view of somebody: about a head and shoulders."""
+COVARIANCE_SCALE = 0.8
+"""The likelihood is tempered, which leaves the particles a little wider than the true errors."""
 WIDTH = 0.4
 
 
@@ -87,7 +89,8 @@ class Track:
 
     def person(self) -> Person:
         assert self.id is not None
-        x, y, _, _, var_x, cov_xy, var_y = self.summary[:7].tolist()
+        x, y = self.summary[:2].tolist()
+        var_x, cov_xy, var_y = (COVARIANCE_SCALE * self.summary[4:7]).tolist()
         return Person(
             self.id,
             x,

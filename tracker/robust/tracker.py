@@ -12,7 +12,7 @@ from pedtwin.core.site import Site
 from pedtwin.core.streams import random_stream
 from pedtwin.tracker.robust import motion
 from pedtwin.tracker.robust.appearance import BANDS, COLOUR_BINS, colour_odds
-from pedtwin.tracker.robust.births import SHORTEST, candidates
+from pedtwin.tracker.robust.births import MOST_BESIDE_HEAD, SHORTEST, TALLEST, candidates
 from pedtwin.tracker.robust.body import Pose, add_claim, survey
 from pedtwin.tracker.robust.identity import Identities
 from pedtwin.tracker.robust.likelihood import THROUGH_ODDS, weigh_positions
@@ -120,7 +120,7 @@ class RobustTracker:
 
     def _take_in(self, track: Track) -> None:
         colours = np.zeros((BANDS, COLOUR_BINS))
-        _, _, top = survey(self._scene.lens, self._scene.pixels, track.pose(), colours)
+        top, _ = survey(self._scene.lens, self._scene.pixels, track.pose(), colours)
         track.remember(colours, top, self._seconds)
         track.seen_at, track.last_seen = self._now, track.summary[:4].copy()
         track.best_evidence = max(track.best_evidence, track.evidence)
@@ -160,9 +160,9 @@ class RobustTracker:
             if evidence < SEEN or not self._has_room(x, y):
                 continue
             pose, colours = rough._replace(x=x, y=y), np.zeros_like(self._odds)
-            own, stray, top = survey(self._scene.lens, self._scene.pixels, pose, colours)
-            # A wall or a counter fits a body too, but goes on beyond it.
-            if top < SHORTEST or stray > 1.5 * own:
+            top, beside = survey(self._scene.lens, self._scene.pixels, pose, colours)
+            # A wall or a counter fits a body too, but has no head that stands clear.
+            if not SHORTEST < top < TALLEST or beside > MOST_BESIDE_HEAD:
                 continue
             particles = motion.first_particles(x, y, self._settings.particles, self._random)
             track = Track.first_seen(particles, top, evidence, self._now)
