@@ -11,8 +11,8 @@ _PUBLIC = {
     "RunError": "errors",
     "Site": "site",
     "TrackTable": "tracks",
-    "open_recording": "recording.reading",
     "convert": "formats.writing",
+    "open_recording": "recording.reading",
     "read_tracks": "formats.reading",
     "write_tracks": "formats.writing",
 }

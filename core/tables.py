@@ -7,6 +7,7 @@ import pandas as pd
 
 from pedtwin.core.output import atomic_path
 
+_ROWS_AT_ONCE = 50_000
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -33,5 +34,6 @@ def csv_text(table: pd.DataFrame, *, header: bool = True) -> str:
 
 
 def write_csv(path: str | Path, table: pd.DataFrame) -> None:
-    with atomic_path(path) as scratch:
-        scratch.write_text(csv_text(table), encoding="utf-8", newline="\n")
+    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
+        for start in range(0, max(len(table), 1), _ROWS_AT_ONCE):
+            file.write(csv_text(table.iloc[start : start + _ROWS_AT_ONCE], header=start == 0))

@@ -1,11 +1,14 @@
 """The overlay as an H.264 file, written a frame at a time."""
 
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import av
 import cv2
+import numpy as np
 
 from pedtwin.core.camera import Calibration
 from pedtwin.core.frame import Frame
@@ -39,21 +42,31 @@ class OverlayVideo:
         )
         self._stream.width, self._stream.height = self.overlay.size
         self._stream.pix_fmt = "yuv420p"
+        self._thread = ThreadPoolExecutor(max_workers=1)
+        self._pending: deque[Future[None]] = deque()
 
     def add(
         self, index: int, frame: Frame | None, tracks: Columns | None, truth: Columns | None = None
     ) -> None:
-        planes = cv2.cvtColor(
-            self.overlay.draw(index, frame, tracks, truth), cv2.COLOR_RGB2YUV_I420
+        """Drawn and encoded in another thread, while the tracker gets on."""
+        self._pending.append(
+            self._thread.submit(self._write, self.frames, index, frame, tracks, truth)
         )
-        image = av.VideoFrame.from_ndarray(planes, format="yuv420p")  # type: ignore[arg-type]
-        image.pts = self.frames
         self.frames += 1
+        if len(self._pending) > 2:
+            self._pending.popleft().result()
+
+    def _write(self, place: int, *shown: Any) -> None:
+        planes = cv2.cvtColor(self.overlay.draw(*shown), cv2.COLOR_RGB2YUV_I420)
+        image = av.VideoFrame.from_ndarray(np.asarray(planes, dtype=np.uint8), format="yuv420p")
+        image.pts = place
         self._file.mux(self._stream.encode(image))
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        with self._file:
+        with self._file, self._thread:
+            for write in self._pending:
+                write.result()
             self._file.mux(self._stream.encode())
