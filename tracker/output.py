@@ -52,8 +52,8 @@ def _checked_id(value: Any) -> int | str:
     if isinstance(value, str) and (text := value.strip()):
         # A table cannot tell "7" from 7, so neither do we.
         return int(text) if text.isascii() and text.isdecimal() and len(text) < 19 else text
-    if isinstance(value, Real) and abs(value) < 2**63 and float(value).is_integer():
-        return math.floor(value)
+    if isinstance(value, Real) and abs(float(value)) < 2**63 and float(value).is_integer():
+        return int(math.floor(value))  # noqa: RUF046 - NumPy's floats floor to floats
     raise ValueError(f"the id {value!r:.60} is neither a whole number nor text")
 
 
