@@ -13,8 +13,8 @@ from pedtwin.sim.film import film
 from pedtwin.sim.scenario import Scenario
 from pedtwin.sim.sensor.ranges import depth_range
 
-SEED, MATCHED_SECONDS, MODELLED_SECONDS = 100, 30.0, 45.0
-EVERY = 10
+SEED, SECONDS = 100, 90.0
+EVERY = 20
 """SGBM takes as long on any frame, so it is timed on a sample of the run's."""
 
 
@@ -45,14 +45,14 @@ def main() -> None:
     for depth in ("matched", "modelled"):
         run_seconds(depth, 1.0)  # Compiles the kernels and loads the libraries.
     # Pictures are the same whichever way depth is made.
-    overrides = {"seed": SEED, "duration": MATCHED_SECONDS, "sensor.depth": "exact"}
+    overrides = {"seed": SEED, "duration": SECONDS, "sensor.depth": "exact"}
     sgbm = sgbm_seconds(load_scenario("gates", overrides))
-    matched = run_seconds("matched", MATCHED_SECONDS)
-    modelled = run_seconds("modelled", MODELLED_SECONDS)
+    matched = run_seconds("matched", SECONDS)
+    modelled = run_seconds("modelled", SECONDS)
     print(f"{'whole run':10}{'seconds':>9}  {'beside':23}{'seconds':>9}{'ratio':>8}{'target':>8}")
     for name, ours, beside, theirs, target in (
         ("matched", matched, "full-frame SGBM alone", sgbm, 1),
-        ("modelled", modelled, "real time", MODELLED_SECONDS, 4),
+        ("modelled", modelled, "real time", SECONDS, 4),
     ):
         print(f"{name:10}{ours:9.1f}  {beside:23}{theirs:9.1f}{theirs / ours:7.2f}×{target:7}×")
 
