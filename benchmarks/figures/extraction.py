@@ -33,4 +33,4 @@ def main(seeds: list[int]) -> None:
 
 
 if __name__ == "__main__":
-    main([int(seed) for seed in sys.argv[1:]] or [100, 101])
+    main([int(seed) for seed in sys.argv[1:]] or [100])

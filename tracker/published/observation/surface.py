@@ -61,8 +61,8 @@ def _add_fits(
             surface = _ONE if relative else (dx * dx + dy * dy + dz * dz) / squared
             error = min(gap * gap * surface, _ONE)
             if power < 2.0:
-                error = math.sqrt(error)
+                error = np.sqrt(error)
             if power < 1.0:
-                error = math.sqrt(error)
+                error = np.sqrt(error)
             fit[i] += _ONE - error if covered else _ZERO
             pixels[i] += _ONE if covered else _ZERO
