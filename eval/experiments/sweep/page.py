@@ -66,7 +66,7 @@ def _wide(summary: Summary, table: pd.DataFrame, value: str) -> pd.DataFrame:
     for row in table.to_dict("records"):
         labels = {axis: row[axis] for axis in summary.axes}
         half = (row["high"] - row["low"]) / 2
-        text = _number(row[value]) + ("" if math.isnan(half) else f" ± {_number(half)}")
+        text = _number(row[value]) + ("" if math.isnan(half) else f"\xa0±\xa0{_number(half)}")
         rows.setdefault(tuple(labels.values()), labels)[row["metric"]] = text
     return pd.DataFrame(list(rows.values()), dtype=object)
 

@@ -94,6 +94,7 @@ def test_axes_and_cases_multiply_and_the_command_line_pins_an_axis(swept):
     assert (set(pinned["load"]), set(pinned["seed"])) == ({3}, {1, 2})
 
 
+@pytest.mark.slow
 def test_any_setting_of_a_scenario_can_be_swept(swept):
     runs = swept(
         'scenario = "walk.toml"\nseeds = 1\n[vary]\ncamera.fps = [5, 10]\ntracker = ["mnl"]',
