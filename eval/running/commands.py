@@ -9,10 +9,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from pedtwin.core.errors import RunError
+from pedtwin.core.errors import InputError, RunError
 from pedtwin.core.output import output_folder, write_json, write_text
 from pedtwin.core.progress import Progress
-from pedtwin.core.settings import to_toml
+from pedtwin.core.recording import layout
+from pedtwin.core.settings import read_toml, to_toml
 from pedtwin.core.tables import write_csv
 from pedtwin.core.tracks import TRUTH_COLUMNS, TrackTable
 from pedtwin.eval.running.evaluation import Outcome, Watcher, evaluate
@@ -60,7 +61,7 @@ def run(
     from pedtwin.eval.report.run import write_run_report
     from pedtwin.eval.report.video import OverlayVideo
 
-    folder = output_folder(out)
+    folder = _results_folder(out, loaded)
     with tempfile.TemporaryDirectory(prefix="pedtwin-") as scratch:
         path = Path(scratch) / "overlay.mp4"
         with OverlayVideo(path, loaded.calibration, loaded.plan, frames=loaded.frames) as video:
@@ -93,7 +94,7 @@ def simulate(
     """The ground truth of a scenario, the same as `run` gives. With `out`, also write it."""
     loaded = _load(scenario, overrides, {"seed": seed, "duration": duration})
     frames = truth_only(loaded)
-    folder = None if out is None else output_folder(out)
+    folder = None if out is None else _results_folder(out, loaded)
     rows = RowCollector(TRUTH_COLUMNS)
     for done, columns in enumerate(frames, start=1):
         rows.add(columns)
@@ -113,6 +114,26 @@ def write_resolved_scenario(folder: Path, scenario: Scenario) -> None:
     write_text(
         folder / "scenario.toml", to_toml(scenario.model_copy(update={"versions": versions}))
     )
+
+
+def _results_folder(out: str | Path, scenario: Scenario) -> Path:
+    """`out`, unless the results would replace something that is more than an earlier result."""
+    folder, remedy = output_folder(out), "choose another folder for the results"
+    if (folder / layout.MANIFEST).exists():
+        raise InputError(f"{folder}: is a recording, whose truth would be overwritten; {remedy}")
+    if (path := folder / layout.SCENARIO).exists() and not _is_resolved(path):
+        raise InputError(f"{path}: was not written by a run, and would be overwritten; {remedy}")
+    for path in (folder / "truth.csv", folder / "tracks.csv"):
+        if str(path.resolve()) == scenario.crowd.replay:
+            raise InputError(f"{path}: is being replayed, and would be overwritten; {remedy}")
+    return folder
+
+
+def _is_resolved(path: Path) -> bool:
+    try:
+        return "versions" in read_toml(path)
+    except InputError:
+        return False
 
 
 def _version(distribution: str) -> str:

@@ -3,6 +3,7 @@ import json
 import pandas as pd
 import pytest
 
+from pedtwin.core import InputError
 from pedtwin.eval import load_scenario, run, simulate
 from pedtwin.eval.running.evaluation import evaluate
 from pedtwin.tracker.settings import TrackerSettings
@@ -124,3 +125,26 @@ def test_real_motion_goes_through_the_whole_chain(data):
     assert metrics["people"] > 20
     assert metrics["idf1"] > 0.9
     assert metrics["switch_accuracy"] is None
+
+
+@pytest.mark.parametrize("command", [run, simulate])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("scenario.toml", "# My station.\nduration = 5\n"),
+        ("recording.json", "{}"),
+        ("truth.csv", "frame,id,x,y\n0,1,0,0\n9,1,1,0\n"),
+    ],
+)
+def test_results_never_replace_a_scenario_a_recording_or_the_replay(tmp_path, command, name, text):
+    (path := tmp_path / name).write_text(text)
+    replay = {"crowd.replay": str(path), "crowd.replay_fps": 5} if name == "truth.csv" else {}
+    with pytest.raises(InputError, match="would be overwritten"):
+        command("plaza", out=tmp_path, overrides=SMALL | replay)
+    assert [file.read_text() for file in tmp_path.iterdir()] == [text]
+
+
+def test_results_replace_earlier_results(tmp_path):
+    for seed in (1, 2):
+        simulate("plaza", out=tmp_path, seed=seed, duration=0.2)
+    assert load_scenario(tmp_path / "scenario.toml").seed == 2
