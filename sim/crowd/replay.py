@@ -15,6 +15,7 @@ from scipy.ndimage import gaussian_filter1d
 from pedtwin.core.errors import InputError
 from pedtwin.core.formats.reading import read_tracks
 from pedtwin.core.limits import MAX_PEOPLE_AT_ONCE
+from pedtwin.core.recording.layout import MAX_PERSON_ID
 from pedtwin.core.streams import random_stream
 from pedtwin.sim.crowd.bodies import draw_walker
 from pedtwin.sim.crowd.state import CrowdState, Walker
@@ -24,7 +25,6 @@ LONGEST_GAP = 2.0
 """Seconds. Over a longer gap, if it is also three of the file's steps, a person is absent."""
 FACING_SECONDS, FACING_SPEED = 0.3, 0.25
 """Bodies face along their velocity, smoothed on this time scale, when it is above this speed."""
-LARGEST_ID = 2**31 - 1
 READER_OPTIONS = ("format", "unit", "fps")
 
 log = logging.getLogger(__name__)
@@ -81,7 +81,7 @@ def _read(scenario: Scenario) -> pd.DataFrame:
         raise InputError(f"{place} does not state its frame rate; set crowd.replay_fps")
     rows["time"] = (rows["frame"] - rows["frame"].min()) / table.fps - crowd.replay_start
     ids = rows["id"]
-    if not pd.api.types.is_integer_dtype(ids) or ids.min() < 1 or ids.max() > LARGEST_ID:
+    if not pd.api.types.is_integer_dtype(ids) or ids.min() < 1 or ids.max() > MAX_PERSON_ID:
         rows["id"] = pd.factorize(ids, sort=True)[0] + 1
         log.warning("%s: its ids are renumbered from 1, in sorted order", place)
     return rows

@@ -67,7 +67,7 @@ def test_someone_is_absent_over_a_long_gap_and_returns_as_the_same_person(kit, p
     assert len(set(rows["walker"])) == 1
 
 
-@pytest.mark.parametrize("ids", [(0, 5), ("ann", "bo"), (1, 2**40)])
+@pytest.mark.parametrize("ids", [(0, 5), ("ann", "bo"), (1, 2**16), (1, 2**40)])
 def test_ids_that_a_person_mask_cannot_hold_are_renumbered_aloud(kit, plaza, caplog, ids):
     assert set(kit.run(plaza(straight(ids[0]) + straight(ids[1], y=17)))["id"]) == {1, 2}
     assert "renumbered" in caplog.text
