@@ -47,13 +47,7 @@ def class_reference(name: str) -> str | None:
 
 def _make_own(settings: TrackerSettings, seed: int) -> Tracker:
     factory = load_class(str(class_reference(settings.name)))
-    signature = inspect.signature(factory)
-    arguments: dict[str, Any] = {"seed": seed} if "seed" in signature.parameters else {}
-    arguments |= settings.options
-    try:
-        signature.bind(**arguments)
-    except TypeError as error:
-        raise InputError(f"{settings.name}: {error}; check [tracker.options]") from error
+    arguments = _arguments(factory, settings, seed)
     try:
         tracker: Tracker = factory(**arguments)
     except (Exception, SystemExit) as error:
@@ -62,3 +56,17 @@ def _make_own(settings: TrackerSettings, seed: int) -> Tracker:
         if not callable(getattr(tracker, method.partition("(")[0], None)):
             raise InputError(f"{settings.name}: is no tracker; give it a method {method}")
     return tracker
+
+
+def _arguments(factory: Any, settings: TrackerSettings, seed: int) -> dict[str, Any]:
+    try:
+        signature = inspect.signature(factory)
+    except ValueError:  # A compiled class may state none.
+        return settings.options
+    arguments: dict[str, Any] = {"seed": seed} if "seed" in signature.parameters else {}
+    arguments |= settings.options
+    try:
+        signature.bind(**arguments)
+    except TypeError as error:
+        raise InputError(f"{settings.name}: {error}; check [tracker.options]") from error
+    return arguments

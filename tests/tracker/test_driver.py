@@ -18,6 +18,8 @@ class Mine:
         self.given = seed, gain
     def start(self, calibration, site): pass
     def update(self, frame): return []
+class Compiled(dict):
+    start = update = print
 class Half:
     def start(self, calibration, site): pass
 """
@@ -105,3 +107,8 @@ def test_an_own_tracker_gets_its_seed_and_options(own_module, name):
 def test_a_tracker_that_cannot_be_made_is_refused(own_module, settings, words):
     with pytest.raises(InputError, match=words):
         make_tracker(TrackerSettings(**settings), seed=0)
+
+
+def test_a_class_with_no_signature_to_read_still_gets_its_options(own_module):
+    settings = TrackerSettings(name="tracker:Compiled", options={"gain": 2})
+    assert make_tracker(settings, seed=0) == {"gain": 2}
