@@ -32,7 +32,11 @@ def atomic_path(path: str | Path) -> Iterator[Path]:
     target = Path(path)
     if target.is_dir():
         raise InputError(f"{target}: is a folder; give a file name")
-    scratch = output_folder(target.parent) / f".{uuid.uuid4().hex[:8]}.{target.name}"
+    if target.exists() and not target.is_file():
+        raise InputError(f"{target}: is a device or a pipe; give a file name")
+    if target.is_symlink():
+        target = Path(os.path.realpath(target))
+    scratch = output_folder(target.parent) / f".{uuid.uuid4().hex[:8]}.{Path(path).name}"
     try:
         yield scratch
         scratch.replace(target)

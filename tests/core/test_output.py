@@ -1,4 +1,5 @@
 import json
+import os
 import threading
 
 import numpy as np
@@ -8,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pedtwin.core.errors import InputError
-from pedtwin.core.output import atomic_path, output_folder, to_json
+from pedtwin.core.output import atomic_path, output_folder, to_json, write_text
 from pedtwin.core.pipeline import prefetch
 from pedtwin.core.streams import random_stream
 from pedtwin.core.tables import csv_text, guard_text, unguard_text
@@ -26,6 +27,16 @@ def test_a_file_is_refused_as_an_output_folder(tmp_path):
     (path := tmp_path / "taken").write_text("mine")
     with pytest.raises(InputError, match="taken"):
         output_folder(path)
+
+
+def test_a_pipe_is_refused_and_a_link_is_followed_so_that_neither_is_replaced(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with pytest.raises(InputError, match="pipe"):
+        write_text(pipe, "new")
+    (link := tmp_path / "link").symlink_to(tmp_path / "file")
+    write_text(link, "new")
+    assert pipe.is_fifo() and link.is_symlink()
+    assert (tmp_path / "file").read_text() == "new"
 
 
 def test_json_has_null_for_what_is_undefined():
