@@ -90,7 +90,7 @@ class Document:
 
 
 class _Loader(yaml.SafeLoader):
-    """Plain data, OpenCV's matrix tag, and no aliases, which can expand without bound."""
+    """Plain data, OpenCV's matrix tags, and no aliases, which can expand without bound."""
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         if self.check_event(yaml.AliasEvent):
@@ -98,7 +98,8 @@ class _Loader(yaml.SafeLoader):
         return super().compose_node(parent, index)
 
 
-_Loader.add_constructor("tag:yaml.org,2002:opencv-matrix", _Loader.construct_yaml_map)  # type: ignore[type-var]
+for _tag in ("opencv-matrix", "opencv-nd-matrix"):
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", _Loader.construct_yaml_map)  # type: ignore[type-var]
 
 
 def read_document(path: Path) -> Document:

@@ -197,3 +197,10 @@ def test_a_pole_in_a_rational_lens_model_leaves_no_ring(tmp_path):
     columns = np.tile(np.arange(320, dtype=np.float32), (240, 1))
     steps = np.diff(Rectifier(rig, SIZE, 1.0).picture(columns)[:, 20:-20], axis=1)
     assert 0.9 < steps.min() < steps.max() < 1.1
+
+
+def test_flat_arrays_which_opencv_5_tags_differently_are_read(tmp_path):
+    path = write_opencv(tmp_path / "pair.yml", D1=PAIR["D1"].ravel(), T=PAIR["T"].ravel())
+    rig = read_stereo_rig(path, unit="mm")
+    assert rig.lenses[0].distortion == pytest.approx(PAIR["D1"].ravel())
+    assert rig.baseline == pytest.approx(np.linalg.norm(PAIR["T"]) / 1000)
