@@ -35,13 +35,17 @@ def _to_wkt(value: Any, info: ValidationInfo) -> str:
                 value = shapely.from_wkt(value.strip())
             elif not isinstance(value, shapely.Geometry):
                 value = shapely.Polygon(np.array(value, dtype=float))
+    except NotImplementedError as error:
+        raise ValueError("has curves; export it with straight segments") from error
     except (shapely.errors.ShapelyError, ValueError, TypeError) as error:
         raise ValueError(
             "is not a polygon; give three or more [x, y] corners, WKT text or a .wkt file"
         ) from error
-    if not value.is_valid:
-        reason = shapely.is_valid_reason(value)
-        raise ValueError(f"is not a simple polygon ({reason}); list its corners in order")
+    # Part by part, since drawings often hold rooms that share a wall.
+    for part in shapely.get_parts(shapely.get_parts(value)):
+        if not part.is_valid:
+            reason = shapely.is_valid_reason(part)
+            raise ValueError(f"is not a simple polygon ({reason}); list its corners in order")
     parts = polygons(shapely.force_2d(value))
     if not parts:
         raise ValueError("encloses no area; give a polygon")

@@ -45,6 +45,7 @@ def test_a_mistyped_key_is_named_with_the_nearest_valid_one(key, nearest):
         ({"camera.resolution": [9000, 9000]}, "4096"),
         ({"camera.yaw": -90}, "camera: sees no floor"),
         ({"site.floor": [[0, 0], [1, 1], [1, 0], [0, 1]]}, "site.floor: is not a simple polygon"),
+        ({"site.floor": "CURVEPOLYGON (CIRCULARSTRING (0 0, 4 0, 0 0))"}, "site.floor: "),
         ({"site.floor": "POLYGON (("}, "site.floor: is not a polygon"),
         ({"site.floor": [[0, 0], [2000, 0], [2000, 2000]]}, "metres"),
         ({"site.gates.B.name": "A"}, "2 gates are named 'A'"),
@@ -90,3 +91,9 @@ def test_overrides_leave_the_original_alone():
     original = {"a": {"b": 1}}
     assert apply_overrides(original, {"a.b": 2, "c.d": 3}) == {"a": {"b": 2}, "c": {"d": 3}}
     assert original == {"a": {"b": 1}}
+
+
+def test_parts_of_a_multipolygon_may_share_an_edge():
+    rooms = "MULTIPOLYGON (((-5 10, 0 10, 0 20, -5 20, -5 10)), ((0 10, 5 10, 5 20, 0 20, 0 10)))"
+    floor = load_scenario("plaza", {"site.floor": rooms}).site.walkable
+    assert (floor.geom_type, floor.area) == ("Polygon", 100)
