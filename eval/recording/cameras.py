@@ -101,6 +101,8 @@ def open_stereo(
 ) -> StereoSource:
     rig = read_stereo_rig(calibration, unit=unit)
     first, second = open_pictures(left), open_pictures(right)
+    if first.path.samefile(second.path):
+        raise InputError(f"{left}: is both --left and --right; give each camera's own footage")
     check_alike(first, second)
     rig.check_size(first.size, first.path)
     return StereoSource(rig, first, second, matching)

@@ -116,3 +116,9 @@ def test_swapped_cameras_are_refused(filmed, tmp_path):
     files = [ros_file(tmp_path / "l.yaml", true), ros_file(tmp_path / "r.yaml", true, -true.focal)]
     with pytest.raises(InputError, match="swapped"):
         track_camera(left=folder / "right", right=folder / "colour", calibration=files, **KALMAN)
+
+
+def test_one_cameras_footage_given_twice_is_refused(filmed):
+    colour = filmed.folder / "colour"
+    with pytest.raises(InputError, match="both --left and --right"):
+        track_camera(left=colour, right=colour, calibration=filmed.folder)
