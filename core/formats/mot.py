@@ -95,8 +95,10 @@ def mot_rows(data: pd.DataFrame, *, world: bool) -> pd.DataFrame:
     rows["confidence"] = data["confidence"].fillna(marks) if "confidence" in data else marks
     if world:
         return rows.assign(x=data["x"], y=data["y"], z=0)
-    if "class" not in data and ("counted" not in data or "confidence" in data):
+    # A column of that name may hold anything, such as a detector's labels.
+    has_classes = "class" in data and data["class"].isin(_CLASSES).all()
+    if not has_classes and ("counted" not in data or "confidence" in data):
         return rows.assign(x=-1, y=-1, z=-1)
     kinds = np.select([counted > 0, counted == 0], [PEDESTRIAN, DISTRACTOR], OCCLUDER)
-    rows["class"] = data.get("class", kinds)
+    rows["class"] = data["class"] if has_classes else kinds
     return rows.assign(visible=data["visible"].fillna(1) if "visible" in data else 1)

@@ -61,3 +61,11 @@ def test_a_conversion_that_cannot_work_writes_nothing(tmp_path, target, to, reme
     with pytest.raises(InputError, match=remedy):
         convert(source, tmp_path / target, to=to)
     assert list(tmp_path.iterdir()) == [source] and source.read_text().startswith("frame")
+
+
+@pytest.mark.parametrize("label", ["person", 0])
+def test_a_detectors_class_is_not_written_as_a_motchallenge_class(tmp_path, label):
+    header = "frame,id,box_left,box_top,box_width,box_height,class"
+    (tmp_path / "a.csv").write_text(f"{header}\n0,1,4,4,10,20,{label}\n")
+    convert(tmp_path / "a.csv", tmp_path / "a.txt", to="mot")
+    assert (tmp_path / "a.txt").read_text().endswith(",1,-1,-1,-1\n")
