@@ -11,6 +11,7 @@ from pedtwin.core.body import body_boxes
 from pedtwin.core.camera import Calibration
 from pedtwin.core.errors import InputError, RunError
 from pedtwin.core.frame import Frame, Person
+from pedtwin.core.limits import MAX_FROM_ORIGIN
 from pedtwin.core.plugins import describe
 from pedtwin.core.site import Site
 from pedtwin.core.tracks import BOX_COLUMNS, COVARIANCE_COLUMNS
@@ -32,6 +33,7 @@ class Driver:
     def __init__(
         self, tracker: Tracker, calibration: Calibration, site: Site, *, frame_step: int = 1
     ) -> None:
+        _check_near_origin(calibration)
         self.seconds = 0.0
         """Time spent inside the tracker."""
         self._tracker, self._calibration, self._frame_step = tracker, calibration, frame_step
@@ -87,6 +89,16 @@ class Driver:
         columns |= dict(zip(COVARIANCE_COLUMNS, covariance.T, strict=True))
         columns |= dict(zip(BOX_COLUMNS, boxes.round(2).T, strict=True))
         return FrameTracks(index, columns)
+
+
+def _check_near_origin(calibration: Calibration) -> None:
+    """Trackers hold points as 32-bit floats, which step by half a metre at UTM northings."""
+    x, y, _ = calibration.position
+    if max(abs(x), abs(y)) > MAX_FROM_ORIGIN:
+        raise InputError(
+            f"camera: stands at ({x:.0f}, {y:.0f}), over the limit of {MAX_FROM_ORIGIN / 1000:g} "
+            "km from the origin for tracking; subtract that point from the site and the camera"
+        )
 
 
 def _listed(output: Any) -> list[Any]:

@@ -63,6 +63,12 @@ def test_an_exception_is_named_with_its_frame_and_line():
         Driver(Scripted(lambda _: 1 / 0), CAMERA, SITE).step(frame(0))
 
 
+def test_map_coordinates_that_single_precision_would_blur_are_refused():
+    camera = CameraSettings(at=(500_000, 5_400_000)).calibration()
+    with pytest.raises(InputError, match=r"\(500000, 5400000\).*subtract"):
+        Driver(Scripted(list), camera, SITE)
+
+
 def test_rows_of_an_array_are_people():
     (rows,) = Driver(Scripted(lambda _: np.array([[4, 0.5, 15]])), CAMERA, SITE).step(frame(0))
     assert [rows.columns[name][0] for name in ("id", "x", "y")] == [4, 0.5, 15]
