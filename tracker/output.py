@@ -27,10 +27,11 @@ def checked_people(items: list[Any]) -> dict[int | str, Person]:
 
 def _checked_person(item: Any) -> Person:
     if not isinstance(item, Person):
-        if isinstance(item, str | dict) or not hasattr(item, "__len__") or len(item) != 3:
+        if not _is_triple(item):
             raise ValueError(f"{item!r:.60} is neither a Person nor (id, x, y)")
         item = Person(*item)
-    person = replace(item, id=_checked_id(item.id))
+    plain = {name: _unwrapped(getattr(item, name)) for name in ("x", "y", "height", "width")}
+    person = replace(item, id=_checked_id(_unwrapped(item.id)), **plain)
     for name in ("x", "y"):
         if not _is_finite(value := getattr(person, name)):
             raise ValueError(f"id {person.id} has {name} = {value}; give finite metres")
@@ -42,7 +43,7 @@ def _checked_person(item: Any) -> Person:
             f"id {person.id} has model {person.model!r}; give {', '.join(MOTION_MODELS)} or None"
         )
     if (spread := person.covariance) is not None and not (
-        hasattr(spread, "__len__") and len(spread) == 3 and all(map(_is_finite, spread))
+        _is_triple(spread) and all(map(_is_finite, spread))
     ):
         raise ValueError(f"id {person.id} has a bad covariance; give (var x, cov xy, var y)")
     return person
@@ -52,10 +53,26 @@ def _checked_id(value: Any) -> int | str:
     if isinstance(value, str) and (text := value.strip()):
         # A table cannot tell "7" from 7, so neither do we.
         return int(text) if text.isascii() and text.isdecimal() and len(text) < 19 else text
-    if isinstance(value, Real) and abs(float(value)) < 2**63 and float(value).is_integer():
+    if isinstance(value, Real) and _is_within(value, 2**63) and float(value).is_integer():
         return int(math.floor(value))  # noqa: RUF046 - NumPy's floats floor to floats
     raise ValueError(f"the id {value!r:.60} is neither a whole number nor text")
 
 
 def _is_finite(value: Any) -> bool:
-    return isinstance(value, Real) and abs(float(value)) < FARTHEST
+    return isinstance(value, Real) and _is_within(value, FARTHEST)
+
+
+def _is_within(value: Any, limit: float) -> bool:
+    """A Python integer may be too large to be a float."""
+    return abs(value if isinstance(value, int) else float(value)) < limit
+
+
+def _is_triple(value: Any) -> bool:
+    value = _unwrapped(value)
+    return not isinstance(value, str | dict) and hasattr(value, "__len__") and len(value) == 3
+
+
+def _unwrapped(value: Any) -> Any:
+    """The number in an array or a tensor of no dimensions, as indexing a tensor gives."""
+    is_wrapped = not isinstance(value, Real) and getattr(value, "ndim", None) == 0
+    return value.item() if is_wrapped else value

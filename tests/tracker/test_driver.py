@@ -49,6 +49,8 @@ def frame(index):
         ([Person(1, 0, 15, height=-1)], "height = -1"),
         ([Person(1, 0, 15, model="dancing")], "dancing"),
         ([Person(1, 0, 15, covariance=(1, 2))], "covariance"),
+        ([np.array(1.5)], "neither a Person nor"),
+        ([(10**400, 0, 15)], "neither a whole number nor text"),
         (None, "not a list of people"),
     ],
 )
@@ -67,6 +69,12 @@ def test_map_coordinates_that_single_precision_would_blur_are_refused():
     camera = CameraSettings(at=(500_000, 5_400_000)).calibration()
     with pytest.raises(InputError, match=r"\(500000, 5400000\).*subtract"):
         Driver(Scripted(list), camera, SITE)
+
+
+def test_arrays_of_no_dimensions_are_numbers():
+    person = tuple(map(np.array, (4, 0.5, 15)))
+    (rows,) = Driver(Scripted(lambda _: [person]), CAMERA, SITE).step(frame(0))
+    assert [rows.columns[name][0] for name in ("id", "x", "y")] == [4, 0.5, 15]
 
 
 def test_rows_of_an_array_are_people():
