@@ -1,6 +1,8 @@
 """Loading a scenario together with its tracker settings, which `sim` may not know."""
 
+import math
 from collections.abc import Mapping
+from datetime import date, time
 from pathlib import Path
 from typing import Any
 
@@ -23,12 +25,27 @@ def load_scenario(
     tracker = validate(
         TrackerSettings, scenario.tracker, source=label, folder=folder, prefix="tracker"
     )
+    for key, value in tracker.options.items():
+        if not _can_be_stored(value):
+            raise InputError(
+                f"{label}: tracker.options.{key}: {value!r:.40} cannot be stored with the run; "
+                "give finite numbers, text, true or false, or lists and tables of them"
+            )
     try:
         class_reference(tracker.name)
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
     resolved = tracker.model_dump(mode="json", exclude_none=True, by_alias=True)
     return scenario.model_copy(update={"tracker": resolved})
+
+
+def _can_be_stored(value: Any) -> bool:
+    """Options go through JSON and TOML, of which one has no infinity and the other no None."""
+    if isinstance(value, dict | list | tuple):
+        return all(map(_can_be_stored, value.values() if isinstance(value, dict) else value))
+    if isinstance(value, float):
+        return math.isfinite(value)
+    return isinstance(value, str | int | Path | date | time)
 
 
 def tracker_settings(scenario: Scenario) -> TrackerSettings:

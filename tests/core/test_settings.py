@@ -51,6 +51,9 @@ def test_a_mistyped_key_is_named_with_the_nearest_valid_one(key, nearest):
         ({"site.gates.B.name": "A"}, "2 gates are named 'A'"),
         ({"site.gates.Z.width": 1}, "no item 'Z'"),
         ({"tracker.name": "kalmann"}, "did you mean 'kalman'"),
+        ({"tracker.options.reach": float("inf")}, "tracker.options.reach: inf"),
+        ({"tracker.options.gains": [1, None]}, "tracker.options.gains"),
+        ({"tracker.options.model": object()}, "tracker.options.model"),
         ({"sensor.depth": "perfect"}, "'matched', 'modelled' or 'exact'"),
     ],
 )
