@@ -40,4 +40,7 @@ def read_scenario(
     else:
         path = locate(source)
         data, label, folder = {"name": path.stem, **read_toml(path)}, str(source), path.parent
-    return validate(Scenario, apply_overrides(data, overrides or {}), source=label, folder=folder)
+    overrides = overrides or {}
+    if "camera.at" in overrides and isinstance(data.get("camera"), dict):
+        data["camera"].pop("aim", None)  # It would win, and the override would do nothing.
+    return validate(Scenario, apply_overrides(data, overrides), source=label, folder=folder)

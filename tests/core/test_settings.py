@@ -100,3 +100,8 @@ def test_parts_of_a_multipolygon_may_share_an_edge():
     rooms = "MULTIPOLYGON (((-5 10, 0 10, 0 20, -5 20, -5 10)), ((0 10, 5 10, 5 20, 0 20, 0 10)))"
     floor = load_scenario("plaza", {"site.floor": rooms}).site.walkable
     assert (floor.geom_type, floor.area) == ("Polygon", 100)
+
+
+def test_setting_where_the_camera_stands_overrules_the_files_aim(tmp_path):
+    (path := tmp_path / "room.toml").write_text(ROOM + "[camera]\naim = [0, 15]\n")
+    assert load_scenario(path, {"camera.at": [1, 2]}).calibration.position.tolist() == [1, 2, 12]
