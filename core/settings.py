@@ -9,7 +9,14 @@ from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import tomli_w
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    ValidationInfo,
+)
 
 from pedtwin.core.errors import InputError, nearest
 from pedtwin.core.limits import MAX_SETTINGS_BYTES
@@ -36,7 +43,11 @@ def find_file(name: str, info: ValidationInfo) -> str:
     raise ValueError(f"no file '{name}'; give its path from this file's folder")
 
 
-FilePath = Annotated[str, AfterValidator(find_file)]
+def path_as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, Path) else value
+
+
+FilePath = Annotated[str, BeforeValidator(path_as_text), AfterValidator(find_file)]
 
 
 def read_toml(path: str | Path) -> dict[str, Any]:

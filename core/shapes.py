@@ -8,7 +8,7 @@ import shapely
 from pydantic import BeforeValidator, ValidationInfo
 
 from pedtwin.core.limits import MAX_SETTINGS_BYTES
-from pedtwin.core.settings import find_file
+from pedtwin.core.settings import find_file, path_as_text
 from pedtwin.core.text import read_text
 
 Point = tuple[float, float]
@@ -27,6 +27,7 @@ def polygons(shape: shapely.Geometry) -> list[shapely.Polygon]:
 
 
 def _to_wkt(value: Any, info: ValidationInfo) -> str:
+    value = path_as_text(value)
     if isinstance(value, str) and value.lower().endswith(".wkt"):
         value = read_text(find_file(value, info), max_bytes=MAX_SETTINGS_BYTES)
     try:

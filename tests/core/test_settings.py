@@ -105,3 +105,9 @@ def test_parts_of_a_multipolygon_may_share_an_edge():
 def test_setting_where_the_camera_stands_overrules_the_files_aim(tmp_path):
     (path := tmp_path / "room.toml").write_text(ROOM + "[camera]\naim = [0, 15]\n")
     assert load_scenario(path, {"camera.at": [1, 2]}).calibration.position.tolist() == [1, 2, 12]
+
+
+def test_a_file_can_be_named_by_a_path_object(tmp_path):
+    (path := tmp_path.resolve() / "hall.wkt").write_text("POLYGON ((-5 10, 5 10, 5 20, -5 10))")
+    scenario = load_scenario("plaza", {"site.floor": path, "crowd.replay": path})
+    assert (scenario.site.walkable.area, scenario.crowd.replay) == (50, str(path))
