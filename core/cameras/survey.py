@@ -107,6 +107,11 @@ def _posed(
         pitch, roll = math.radians(settings.pitch), math.radians(settings.roll)
         rotation = look_rotation(yaw=yaw, pitch=pitch, roll=roll)
     elif (posed := source.rig.posed) is not None:
+        if settings.model_fields_set & {"at", "yaw"}:
+            raise InputError(
+                f"{source.rig.source}: states the whole pose, which camera.at and camera.yaw "
+                f"would not move; leave them out, or {_GIVE_POSE}"
+            )
         return replace(view, position=posed.position, rotation=posed.rotation)
     elif (floor := find_floor(view.points(background), view.focal * view.baseline)) is None:
         raise InputError(

@@ -91,6 +91,7 @@ def test_a_given_pose_places_the_tracks_and_our_own_file_brings_pose_and_rate(fi
         ({"left": "left.mp4"}, "give either"),
         ({"overrides": {"camera.height": 3}}, "both camera.height and camera.pitch"),
         ({"overrides": {"camera.heigth": 3}}, "nearest valid key is 'height'"),
+        ({"calibration": ".", "overrides": {"camera.yaw": 0}}, "states the whole pose"),
         ({"site": "site.json", "overrides": {"camera.at": [90, 0]}}, "place it on the site"),
     ],
 )
