@@ -1,5 +1,6 @@
 """A first look through the footage, which settles the pose, the site and the working size."""
 
+import logging
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -19,12 +20,16 @@ from pedtwin.core.errors import InputError
 from pedtwin.core.frame import Frame
 from pedtwin.core.site import Site
 
+_log = logging.getLogger(__name__)
+
 _SURVEY_WIDTH = 640
 _PIXELS_PER_METRE = 150
 _MOST_DISPARITY = 0.2
 """As a share of the image's width. Past it the two views have too little in common."""
 _TALLEST = 2.1
 _HEIGHTS = (1.0, 50.0)
+_ON_FLOOR, _LEAST_FLOOR = 0.3, 0.1
+"""Metres from the floor, and the share of the background that should be that near it."""
 _GIVE_POSE = "give the pose with --set camera.height=METRES --set camera.pitch=DEGREES"
 
 
@@ -67,11 +72,19 @@ def survey(
     greys = [cv2.cvtColor(colour, cv2.COLOR_RGB2GRAY) for colour in colours if np.ptp(colour)]
     background, fixed = learn_background(depths, greys)
     if not background.any():
+        is_pair = isinstance(source, StereoSource)
+        suspect = "the calibration, the order of left and right," if is_pair else "--depth-scale"
         raise InputError(
-            f"{footage.path}: gives no depth that holds from frame to frame; check the "
-            "calibration, that left and right are not swapped, and that the camera is fixed"
+            f"{footage.path}: gives no depth that holds from frame to frame; check {suspect} "
+            "and that the camera is fixed"
         )
     view = _posed(view, background, source, settings)
+    if np.mean(np.abs(view.points(background)[:, 2]) < _ON_FLOOR) < _LEAST_FLOOR:
+        _log.warning(
+            "%s: hardly any of its depth lies on the floor, so people will be missed; check the "
+            "camera's height and pitch, and --unit or --depth-scale",
+            footage.path,
+        )
     scale = settings.scale
     if scale is None:
         pixels_per_metre = view.focal / float(np.median(background[background > 0]))

@@ -86,6 +86,7 @@ def test_a_given_pose_places_the_tracks_and_our_own_file_brings_pose_and_rate(fi
     [
         ({"depth_scale": None}, "--depth-scale 1000"),
         ({"depth_scale": 50_000}, "below the camera.*--depth-scale"),
+        ({"depth_scale": 1}, "gives no depth.*--depth-scale"),
         ({"fps": None}, "states no frame rate; give --fps"),
         ({"fps": 0}, "cannot run at 0"),
         ({"left": "left.mp4"}, "give either"),
@@ -123,3 +124,10 @@ def test_one_cameras_footage_given_twice_is_refused(filmed):
     colour = filmed.folder / "colour"
     with pytest.raises(InputError, match="both --left and --right"):
         track_camera(left=colour, right=colour, calibration=filmed.folder)
+
+
+@pytest.mark.parametrize("scale", [1000, 5000])
+def test_a_given_pose_that_the_depth_contradicts_is_announced(filmed, caplog, scale):
+    source = {"depth": filmed.folder / "depth", "calibration": filmed.folder, "depth_scale": scale}
+    track_camera(**source, **KALMAN, overrides={"camera.survey_frames": 3})
+    assert ("hardly any of its depth lies on the floor" in caplog.text) == (scale != 1000)
