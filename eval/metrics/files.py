@@ -57,6 +57,12 @@ def score(
     check_comparable(true, found, label_of(truth, "the truth"), label_of(tracks, "the tracks"))
     distance = (stored or 0.5) if max_distance is None else max_distance
     scores = score_tables(true, found, max_distance=distance, site=plan, overlaps=overlaps)
+    if plan is not None and len(true.data) and not scores.metrics["people"]:
+        _log.warning(
+            "%s: nobody is in the site's measured area, so nobody is scored; check that both "
+            "have the same origin and unit",
+            label_of(truth, "the truth"),
+        )
     if scores.metrics["ignored_track_rows"] and _has_unmarked_pedestrians(true):
         _log.warning(
             "%s: pedestrians with conf 0 are ignored with the tracks on them; TrackEval would "

@@ -146,6 +146,13 @@ def test_frames_past_the_truths_end_are_false_and_announced(truth, caplog):
     assert "4 rows lie outside frames 0 to 39" in caplog.text
 
 
+@pytest.mark.parametrize("x", [0, 100])
+def test_a_site_that_holds_nobody_is_announced(caplog, x):
+    table = TrackTable(pd.DataFrame({"frame": [0, 1], "id": 1, "x": x, "y": 5.0}))
+    score(table, table, site=SITE)
+    assert ("nobody is in the site's measured area" in caplog.text) == (x == 100)
+
+
 def test_text_ids_and_frames_from_a_billion_change_nothing(truth):
     tracks = truth[truth["frame"] % 7 > 0]
     late = [
