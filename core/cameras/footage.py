@@ -162,7 +162,7 @@ class Video:
     @contextmanager
     def _open(self) -> Iterator[av.container.InputContainer]:
         try:
-            with av.open(str(self.path.resolve())) as container:
+            with av.open(str(self.path.resolve()), metadata_errors="ignore") as container:
                 if not container.streams.video:
                     raise InputError(f"{self.path}: holds no video; give a video file")
                 yield container

@@ -126,3 +126,11 @@ def test_depth_of_any_scale_becomes_metres_and_what_is_out_of_range_a_hole():
     )
     metres = np.array([[2.5, np.nan, np.inf, -1, 70]], np.float32)
     assert to_depth(metres, 1)[0] == pytest.approx([2.5, 0, 0, 0, 0])
+
+
+def test_a_video_whose_tags_are_not_utf_8_is_read(tmp_path):
+    path = write_video(tmp_path / "left.avi")
+    whole = path.read_bytes()
+    assert b"Lavf" in whole
+    path.write_bytes(whole.replace(b"Lavf", "café".encode("cp1252")))
+    assert numbers(open_pictures(path), {3}) == [3]
