@@ -37,7 +37,8 @@ Model = TypeVar("Model", bound=BaseModel)
 def find_file(name: str, info: ValidationInfo) -> str:
     """The absolute path of a file named in settings: beside their file, or else from here."""
     folder = Path((info.context or {}).get("folder") or ".")
-    for candidate in (folder / Path(name).expanduser(), Path(name)):
+    expanded = Path(name).expanduser() if name.startswith("~/") else Path(name)
+    for candidate in (folder / expanded, Path(name)):
         if candidate.is_file():
             return str(candidate.resolve())
     raise ValueError(f"no file '{name}'; give its path from this file's folder")

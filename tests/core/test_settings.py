@@ -54,6 +54,7 @@ def test_a_mistyped_key_is_named_with_the_nearest_valid_one(key, nearest):
         ({"tracker.options.reach": float("inf")}, "tracker.options.reach: inf"),
         ({"tracker.options.gains": [1, None]}, "tracker.options.gains"),
         ({"tracker.options.model": object()}, "tracker.options.model"),
+        ({"crowd.replay": "~walks.csv"}, "no file '~walks.csv'"),
         ({"sensor.depth": "perfect"}, "'matched', 'modelled' or 'exact'"),
     ],
 )
