@@ -47,7 +47,7 @@ def blocks(found: Findings, settings: ObservationTwin) -> list[Block]:
             Plot(
                 plot_residuals(found.means, names, settings.priors),
                 "On the truth, a flat likelihood wins by doing nothing. Off it, a model is of use "
-                "only to the left of the dashed line, which is where a flat one ends up.",
+                "only to the left of the dashed line, which is a flat one's expected residual.",
             ),
             Heading("By occlusion and range"),
             Plot(
