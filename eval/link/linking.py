@@ -1,5 +1,6 @@
 """`link`: from a table of detections to tracks."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ import pandas as pd
 
 from pedtwin.core.errors import InputError
 from pedtwin.core.formats.reading import read_detections, required_fps
+from pedtwin.core.formats.sampling import frame_step
 from pedtwin.core.output import output_folder, write_json
 from pedtwin.core.progress import Progress
 from pedtwin.core.settings import Settings, apply_overrides, validate
@@ -20,9 +22,13 @@ from pedtwin.eval.metrics.scoring import score_tables
 from pedtwin.tracker.relaxation.chaining import COLOUR_COLUMNS, chain, method_for
 from pedtwin.tracker.relaxation.settings import LinkSettings
 
+_log = logging.getLogger(__name__)
+
 LINK_FORMAT = 1
 _SAME_PLACE = 1e-6
 """Metres. A track stands exactly on its detections, so only those may match it."""
+_FEW_BREAKS = 0.1
+"""The share of frames that may have none a step before them, without a warning."""
 
 
 class LinkCommandSettings(Settings):
@@ -66,6 +72,7 @@ def link_detections(
         table, has_ids = read_detections(detections, format=format, unit=unit, fps=fps)
     table = TrackTable(_checked(table.data, source), table.fps)
     table, step = _thinned(table, interval, source)
+    _warn_of_breaks(table, step, source)
     folder = None if out is None else output_folder(out)
     if folder is not None and (folder / "tracks.csv").resolve() == Path(source).resolve():
         raise InputError(f"{source}: would be overwritten; choose another folder for the results")
@@ -143,13 +150,26 @@ def _checked(data: pd.DataFrame, source: str) -> pd.DataFrame:
 
 
 def _thinned(table: TrackTable, interval: float | None, source: str) -> tuple[TrackTable, int]:
-    """The frames to link, and the step between them: a multiple of the table's own."""
+    """The frames to link, and the step between them: a multiple of the table's commonest."""
     frames = np.unique(table.data["frame"])
-    step = int(np.gcd.reduce(np.diff(frames))) or 1
+    step = frame_step(frames)
     if interval is None or not len(frames):
         return table, step
     if not 0 < interval <= 3600:
         raise InputError(f"--interval {interval:g}: give seconds, above 0 and up to 3600")
+    # After a pause the frames may go on out of phase, as ETH's do, so the count starts again.
+    restarts = np.append(True, np.diff(frames) % step != 0)
+    start = frames[restarts][restarts.cumsum() - 1]
     step *= max(1, round(interval * required_fps(table, source) / step))
-    kept = table.data[(table.data["frame"] - frames[0]) % step == 0]
+    kept = table.data[table.data["frame"].isin(frames[(frames - start) % step == 0])]
     return TrackTable(kept.reset_index(drop=True), table.fps), step
+
+
+def _warn_of_breaks(table: TrackTable, step: int, source: str) -> None:
+    frames = np.unique(table.data["frame"])
+    if (breaks := int((np.diff(frames) != step).sum())) > _FEW_BREAKS * len(frames):
+        _log.warning(
+            "%s: %d of %d frames are not %d after the one before, and tracks break there; "
+            "number the pictures in even steps",
+            *(source, breaks, len(frames), step),
+        )

@@ -61,6 +61,20 @@ def test_an_interval_keeps_frames_that_far_apart(road):
     assert result.tracks.data["frame"].unique().tolist() == [0, 30]
 
 
+@pytest.mark.parametrize("interval", [None, 2])
+def test_frames_that_go_on_out_of_phase_after_a_pause_are_still_linked(interval, caplog):
+    frames = [*range(0, 120, 6), *range(505, 625, 6)]
+    walks = pd.DataFrame({"frame": frames, "x": np.arange(40) / 2, "y": 0.0})
+    metrics = link_detections(walks, interval=interval, fps=6).metrics
+    assert (metrics["tracks"], metrics["detections"]) == (2, 40 // (interval or 1))
+    assert not caplog.text
+
+
+def test_uneven_frames_are_reported(caplog):
+    link_detections(pd.DataFrame({"frame": [0, 36, 72, 107, 143], "x": 0.0, "y": 0.0}))
+    assert "1 of 5 frames are not 36 after" in caplog.text
+
+
 @pytest.mark.parametrize("text", ["frame,x,y\n", "frame,id,x,y\n", "frame,id,x,y\n4,1,2.5,3\n"])
 def test_a_table_with_nothing_to_link_gives_no_accuracy(tmp_path, text):
     (tmp_path / "few.csv").write_text(text)
