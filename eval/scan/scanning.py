@@ -80,7 +80,8 @@ def scan_crowd(
     scenario: Scenario, scanner: ScannerSettings, progress: Progress | None = None
 ) -> tuple[Scan, TrackTable]:
     """The scan, and the truth behind it."""
-    fan = place_scanner(scenario.plan, scanner, near=scenario.camera.at)
+    x, y, _ = scenario.calibration.position
+    fan = place_scanner(scenario.plan, scanner, near=(x, y))
     walks = crowd_walks(scenario, taller_than=scanner.height, progress=progress)
     duration = (scenario.frames - 1) / scenario.camera.fps
     return record(walks, fan, scanner, duration=duration, seed=scenario.seed), in_view(walks, fan)

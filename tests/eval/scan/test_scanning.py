@@ -6,8 +6,13 @@ import pytest
 from pedtwin.core.errors import InputError
 from pedtwin.core.tracks import TrackTable
 from pedtwin.eval import scan_scenario, sweep
+from pedtwin.eval.scan.scanning import scan_crowd
 from pedtwin.eval.scan.scoring import owners, score_paths
 from pedtwin.eval.scan.study import ScanStudySettings, compare_estimators
+from pedtwin.sim.loading import read_scenario
+from pedtwin.sim.scanner.settings import ScannerSettings
+
+NOBODY = {"crowd.demand": 0, "duration": 0.1}
 
 
 def walks(*people):
@@ -48,8 +53,15 @@ def test_both_estimators_recover_a_thin_crowd_and_chains_bear_a_finite_rate():
 
 
 def test_a_scene_with_nobody_is_scored(tmp_path):
-    result = scan_scenario("plaza", out=tmp_path, overrides={"crowd.demand": 0, "duration": 0.1})
+    result = scan_scenario("plaza", out=tmp_path, overrides=NOBODY)
     assert (result.metrics["paths"], result.metrics["recovered_share"]) == (0, None)
+
+
+def test_the_scanner_stands_near_a_camera_that_is_placed_by_its_aim():
+    aimed = read_scenario("gates", NOBODY | {"camera.aim": [4, 16.5]})
+    placed = read_scenario("gates", NOBODY | {"camera.at": list(aimed.calibration.position[:2])})
+    first, second = (scan_crowd(one, ScannerSettings())[0].fan.origin for one in (aimed, placed))
+    assert first == pytest.approx(second)
 
 
 @pytest.mark.parametrize(
