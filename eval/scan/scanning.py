@@ -7,12 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from pedtwin.core.output import output_folder, write_json
+from pedtwin.core.output import write_json
 from pedtwin.core.progress import Progress
 from pedtwin.core.scan import Scan
 from pedtwin.core.settings import Settings, apply_overrides, validate
 from pedtwin.core.tables import write_csv
 from pedtwin.core.tracks import TrackTable
+from pedtwin.eval.running.commands import _results_folder, write_resolved_scenario
 from pedtwin.eval.scan.scoring import in_view, owners, score_paths
 from pedtwin.sim.loading import read_scenario
 from pedtwin.sim.scanner.occlusions import record
@@ -61,7 +62,7 @@ def scan_scenario(
     data = apply_overrides({}, {key: given.pop(key) for key in ours})
     settings = validate(ScanCommandSettings, data, source="settings")
     world = read_scenario(scenario, given)
-    folder = None if out is None else output_folder(out)
+    folder = None if out is None else _results_folder(out, world)
     scan, truth = scan_crowd(world, settings.scanner, progress)
     result = recover_and_score(scan, truth, settings.paths, world.score.max_distance)
     if folder is not None:
@@ -71,6 +72,7 @@ def scan_scenario(
         write_csv(folder / "paths.csv", result.paths.round(4))
         write_csv(folder / "tracks.csv", result.tracks.data.round(4))
         write_csv(folder / "truth.csv", result.truth.data.round(4))
+        write_resolved_scenario(folder, world)
         write_json(folder / "metrics.json", {"format": SCAN_FORMAT, **result.metrics})
         write_scan_page(folder / "report.html", world, scan, result)
     return result

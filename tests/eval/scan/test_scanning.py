@@ -5,7 +5,7 @@ import pytest
 
 from pedtwin.core.errors import InputError
 from pedtwin.core.tracks import TrackTable
-from pedtwin.eval import scan_scenario, sweep
+from pedtwin.eval import analyse_flows, scan_scenario, sweep
 from pedtwin.eval.scan.scanning import scan_crowd
 from pedtwin.eval.scan.scoring import owners, score_paths
 from pedtwin.eval.scan.study import ScanStudySettings, compare_estimators
@@ -55,6 +55,19 @@ def test_both_estimators_recover_a_thin_crowd_and_chains_bear_a_finite_rate():
 def test_a_scene_with_nobody_is_scored(tmp_path):
     result = scan_scenario("plaza", out=tmp_path, overrides=NOBODY)
     assert (result.metrics["paths"], result.metrics["recovered_share"]) == (0, None)
+
+
+def test_flows_finds_the_rate_and_the_site_of_a_scan(tmp_path):
+    scan_scenario("gates", out=tmp_path, overrides={"duration": 2})
+    flows = analyse_flows(tmp_path / "truth.csv")
+    assert flows.site.gates
+    assert 0.8 < flows.summary["speed"] < 1.6
+
+
+def test_a_scenario_file_in_the_results_folder_is_not_overwritten(tmp_path):
+    (tmp_path / "scenario.toml").write_text("duration = 5")
+    with pytest.raises(InputError, match="would be overwritten"):
+        scan_scenario("plaza", out=tmp_path, overrides=NOBODY)
 
 
 def test_the_scanner_stands_near_a_camera_that_is_placed_by_its_aim():
