@@ -41,14 +41,15 @@ def analyse_flows(
     """
     label = label_of(tracks, "the tracks")
     found = _with_positions(as_table(tracks, format=format, unit=unit, fps=fps), label)
-    true = None
+    true, true_label = None, ""
     if truth is not None:
         true = as_table(truth, format=truth_format or format, unit=truth_unit or unit, fps=fps)
         true_label = label_of(truth, "the truth")
         check_comparable(_with_positions(true, true_label), found, true_label, label)
     required_fps(true if true and true.fps else found, label)
     site = site or _run_folder(tracks) or _run_folder(truth)
-    plan = as_site(site) if site else _covered_floor(true or found, label)
+    covering = (true, true_label) if true is not None and len(true.data) else (found, label)
+    plan = as_site(site) if site else _covered_floor(*covering)
     folder = None if out is None else output_folder(out)
     flows = compute_flows(found, plan, truth=true, frames=frames)
     if len(found.data) and not flows.summary["people"]:
@@ -79,7 +80,7 @@ def _covered_floor(table: TrackTable, label: str) -> Site:
     hull = shapely.linestrings(np.vstack([places, places[:1]])).convex_hull
     floor = hull.buffer(0.25, quad_segs=2)
     site = validate(Site, {"floor": floor}, source=label)
-    _log.warning("%s: no --site, so the floor is the %.0f m² round the tracks", label, floor.area)
+    _log.warning("%s: no --site, so the floor is the %.0f m² round its paths", label, floor.area)
     return site
 
 

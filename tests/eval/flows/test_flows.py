@@ -128,6 +128,11 @@ def test_no_tracks_give_a_page_and_null_figures(seen, tmp_path):
     assert "Nobody" in (tmp_path / "flows.html").read_text()
 
 
+def test_without_a_site_an_empty_truth_leaves_the_floor_to_the_tracks(seen):
+    summary = analyse_flows(seen, truth=table_of([seen.data[:0]])).summary
+    assert (summary["true_people"], summary["people"]) == (0, seen.data["id"].nunique())
+
+
 def test_an_unknown_rate_and_frames_outside_the_table_are_refused(seen):
     with pytest.raises(InputError, match="--fps"):
         analyse_flows(TrackTable(seen.data), site=SITE)
