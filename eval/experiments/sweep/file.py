@@ -69,6 +69,13 @@ class SweepFile(ExperimentFile):
             raise ValueError("'seed' cannot be set or varied; list the seeds in 'seeds'")
         return self
 
+    @model_validator(mode="after")
+    def _sets_no_key_on_two_axes(self) -> Self:
+        for name, case in self.cases.items():
+            if both := case.keys() & self.vary.keys():
+                raise ValueError(f"cases.{name}: '{min(both)}' is in [vary] too; remove one")
+        return self
+
 
 @dataclass(frozen=True, eq=False)
 class Point:
@@ -99,7 +106,7 @@ def read_sweep(
     vary = {key: [given[key]] if key in given else values for key, values in file.vary.items()}
     vary |= {TRACKER: list(dict.fromkeys(trackers))} if trackers else {}
     cases = {
-        name: {key: value for key, value in case.items() if key not in given}
+        name: {key: value for key, value in case.items() if key not in given | vary}
         for name, case in file.cases.items()
     }
     data |= {"vary": vary, "cases": cases, "set": file.set | given}
