@@ -66,10 +66,25 @@ def _require_known(names: Sequence[str], known: Sequence[str], source: str | Pat
             raise InputError(f"{source}: no metric '{name}'; {suggest(name, known)}")
 
 
+def _check_published(
+    file: SweepFile, names: Sequence[str], metrics: Sequence[str], source: str | Path
+) -> None:
+    """A mistyped axis would match every point, and put its figure beside all of them."""
+    known = [*names, *metrics]
+    for number, row in enumerate(file.published):
+        for key, value in row.items():
+            place = f"{source}: published.{number}"
+            if key not in known:
+                raise InputError(f"{place}: '{key}' is no axis or metric; {suggest(key, known)}")
+            if key not in names and type(value) not in (int, float):
+                raise InputError(f"{place}: {key} is {value!r:.40}; give a number")
+
+
 def _check_plots(file: SweepFile, source: str | Path) -> None:
     """Before any run. What a study measures is known only after it."""
     if file.study is None:
         _require_known(_named_metrics(file), metric_names(), source)
+        _check_published(file, list(axes(file)), metric_names(), source)
     numbers = any(all(type(label(v)) in (int, float) for v in vs) for vs in axes(file).values())
     if (file.against or file.threshold) and not numbers:
         raise InputError(f"{source}: 'against' and 'threshold' need an axis of numbers in [vary]")
@@ -82,6 +97,7 @@ def _summary(file: SweepFile, runs: pd.DataFrame, source: str | Path) -> Summary
         return Summary(runs, names, [])
     numeric = [name for name in measured if pd.api.types.infer_dtype(runs[name]) != "string"]
     _require_known(_named_metrics(file), numeric, source)
+    _check_published(file, names, numeric, source)
     main = _MAIN_METRICS if file.study is None else find_study(file.study).metrics
     metrics = [*(file.metrics or main), *([file.threshold.metric] if file.threshold else [])]
     return Summary(runs, names, [m for m in dict.fromkeys(metrics) if m in numeric], file.against)

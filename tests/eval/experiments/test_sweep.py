@@ -94,6 +94,11 @@ def test_axes_and_cases_multiply_and_the_command_line_pins_an_axis(swept):
     assert (set(pinned["load"]), set(pinned["seed"])) == ({3}, {1, 2})
 
 
+def test_a_published_row_must_name_a_studys_own_axes_and_metrics(swept):
+    with pytest.raises(InputError, match="did you mean 'method'"):
+        swept('study = "lines"\nseeds = 1\npublished = [{ methd = "steady", score = 1 }]')
+
+
 def test_trackers_on_the_command_line_replace_those_of_the_cases(lab):
     (lab / "test.toml").write_text('scenario = "walk.toml"\ncases.old.tracker.name = "mnl"')
     [point] = points(read_sweep("test.toml", trackers=["kalman"])[0])
@@ -153,6 +158,8 @@ def test_a_page_is_written_for_any_kind_of_axis_or_outcome(swept, lab, vary, run
         ("vary.camera.height = 8", "needs a list"),
         ("vary.camera.height = [8, 8.0]", "one value twice"),
         ("vary.duration = [1, 2]\ncases.long.duration = 9", "cases.long: 'duration' is in"),
+        ("vary.duration = [1, 2]\npublished = [{ duraton = 1 }]", "did you mean 'duration'"),
+        ('published = [{ idf1 = "90%" }]', "published.0: idf1 is '90%'; give a number"),
         ("vary.seed = [1, 2]", "list the seeds in 'seeds'"),
         ('vary.tracker = ["kalmann"]', "did you mean 'kalman'"),
         ("seeds = [1, 1]", "stands twice"),
