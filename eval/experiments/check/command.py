@@ -118,7 +118,7 @@ def _failure(runs: Mapping[int, JobResult]) -> str | None:
 def _require_writable(path: Path, *, amended: bool) -> None:
     """A bundled baseline is rewritten only in a checkout, and only by its suite as it stands."""
     in_checkout = (BUNDLED.parent / "pyproject.toml").is_file()
-    if path.is_relative_to(BUNDLED) and (amended or not in_checkout):
+    if path.resolve().is_relative_to(BUNDLED.resolve()) and (amended or not in_checkout):
         raise InputError(f"{path.name} is bundled; add --baseline FILE to keep one of your own")
     if path.is_dir():
         raise InputError(f"{path}: is a folder; give a file name")

@@ -112,6 +112,13 @@ def test_a_baseline_that_cannot_serve_is_refused_and_never_overwritten(checked, 
         check("smoke", tracker="kalman", update=True)
 
 
+def test_a_bundled_baseline_is_kept_however_its_suite_is_named(lab, monkeypatch):
+    (lab / "suite.toml").write_text(SUITE)
+    monkeypatch.setattr("pedtwin.eval.experiments.check.command.BUNDLED", lab)
+    with pytest.raises(InputError, match="is bundled; add --baseline"):
+        check("suite.toml", tracker="kalman", update=True, workers=0)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
