@@ -114,7 +114,10 @@ def read_baseline(path: Path) -> Baseline:
         check_format(data.get("format"), BASELINE_FORMAT)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
-    return validate(Baseline, data, source=str(path))
+    try:
+        return validate(Baseline, data, source=str(path))
+    except InputError as error:
+        raise InputError(f"{error} (or remove the file and add --update)") from None
 
 
 def require_coverage(baseline: Baseline, suite: Suite, path: Path) -> None:

@@ -112,6 +112,12 @@ def test_a_baseline_that_cannot_serve_is_refused_and_never_overwritten(checked, 
         check("smoke", tracker="kalman", update=True)
 
 
+def test_a_damaged_baseline_is_refused_with_the_place_and_a_way_out(checked, lab):
+    edit_baseline(lab, lambda run: run.pop("filmed"))
+    with pytest.raises(InputError, match=r"walk\.seeds\.0\.filmed: .*remove the file"):
+        checked(update=True)
+
+
 def test_a_bundled_baseline_is_kept_however_its_suite_is_named(lab, monkeypatch):
     (lab / "suite.toml").write_text(SUITE)
     monkeypatch.setattr("pedtwin.eval.experiments.check.command.BUNDLED", lab)
