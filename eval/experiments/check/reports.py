@@ -1,5 +1,6 @@
 """A check's verdicts as a table, as text, as Markdown and as JUnit XML."""
 
+import math
 import re
 from collections.abc import Sequence
 from xml.etree import ElementTree
@@ -42,13 +43,15 @@ def headline(verdicts: Sequence[Verdict]) -> str:
 
 
 def findings(verdict: Verdict) -> list[str]:
-    """The metrics that dropped, and where to look."""
+    """The metrics that dropped, where to look, and the metrics that could not be compared."""
     lines = [str(change) for change in verdict.changes if change.dropped]
     lines += [f"newly lost: {look}" for look in verdict.newly_lost[:_MOST_LISTED]]
     if (more := len(verdict.newly_lost) - _MOST_LISTED) > 0:
         lines.append(f"{more} more are newly lost; check.csv lists them all")
     if verdict.kind == REGRESSION and not verdict.newly_lost:
         lines += ["nobody is newly lost", *(f"largest error: {look}" for look in verdict.farthest)]
+    if unchecked := [change.metric for change in verdict.changes if math.isnan(change.before)]:
+        lines.append(f"undefined in the baseline, so not checked: {', '.join(unchecked)}")
     return lines
 
 

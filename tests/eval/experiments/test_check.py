@@ -112,6 +112,14 @@ def test_a_baseline_that_cannot_serve_is_refused_and_never_overwritten(checked, 
         check("smoke", tracker="kalman", update=True)
 
 
+def test_a_metric_that_the_baseline_leaves_undefined_passes_with_a_note(checked, lab):
+    assert "not checked" not in checked().attrs["summary"]
+    edit_baseline(lab, lambda run: run["metrics"].update(idf1=None))
+    table = checked()
+    assert table["passed"].all()
+    assert "so not checked: idf1\n" in table.attrs["summary"]
+
+
 def test_a_damaged_baseline_is_refused_with_the_place_and_a_way_out(checked, lab):
     edit_baseline(lab, lambda run: run.pop("filmed"))
     with pytest.raises(InputError, match=r"walk\.seeds\.0\.filmed: .*remove the file"):
