@@ -45,7 +45,6 @@ def check(
             scheduler=scheduler,
             progress=progress,
         )
-    print(verdicts.attrs["summary"])
-    print(f"Report: {out / 'report.html'}")
+    experiment_options.report(verdicts, out)
     if not verdicts["passed"].all():
         raise typer.Exit(1)

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from pedtwin.cli import experiment_options, options
-from pedtwin.core.errors import RunError
 
 app = typer.Typer()
 
@@ -44,10 +43,4 @@ def sweep(
             scheduler=scheduler,
             progress=progress,
         )
-    print(runs.attrs["summary"])
-    print(f"Report: {out / 'report.html'}")
-    if len(errors := runs.loc[runs["error"] != "", "error"]):
-        raise RunError(
-            f"{len(errors)} of {len(runs)} runs failed, and {out / 'results.csv'} says why. "
-            f"The first: {errors.iloc[0]}"
-        )
+    experiment_options.report(runs, out)

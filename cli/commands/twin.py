@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from pedtwin.cli import experiment_options, options
-from pedtwin.core.errors import RunError
 
 app = typer.Typer()
 
@@ -56,10 +55,4 @@ def twin(
             scheduler=scheduler,
             progress=progress,
         )
-    print(results.attrs["summary"])
-    print(f"Report: {out / 'report.html'}")
-    if len(errors := results.loc[results["error"] != "", "error"]):
-        raise RunError(
-            f"{len(errors)} runs failed, and {out / 'results.csv'} says why. "
-            f"The first: {errors.iloc[0]}"
-        )
+    experiment_options.report(results, out)

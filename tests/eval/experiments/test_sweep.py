@@ -191,6 +191,6 @@ def test_the_command_exits_1_on_a_failed_run_and_keeps_the_others(lab, pedtwin):
     text = 'scenario = "walk.toml"\nseeds = 1\nvary.tracker.options.fault = ["", "raises"]'
     (lab / "test.toml").write_text(text)
     done = pedtwin("sweep", "test.toml", "--out", "out")
-    assert (done.returncode, "1 of 2 runs failed" in done.stderr) == (1, True)
+    assert (done.returncode, "1 of the runs failed" in done.stderr) == (1, True)
     good, bad = pd.read_csv(lab / "out/results.csv").itertuples()
     assert (good.idf1, "KeyError" in bad.error) == (1, True)
