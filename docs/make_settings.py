@@ -17,6 +17,7 @@ from pedtwin.eval.link.study import LinkStudySettings
 from pedtwin.eval.recording.cameras import CameraTrackingSettings
 from pedtwin.eval.scan.scanning import ScanCommandSettings
 from pedtwin.eval.scan.study import ScanStudySettings
+from pedtwin.eval.twin.file import TwinFile
 from pedtwin.sim.scenario import Scenario
 from pedtwin.tracker.online.settings import OnlineSettings
 from pedtwin.tracker.settings import TrackerSettings
@@ -32,6 +33,7 @@ ROOTS: dict[str, tuple[str, type[BaseModel]]] = {
     "A scenario": ("", Scenario),
     "Trackers": ("tracker", TrackerSettings),
     "`pedtwin track` on a real camera": ("", CameraTrackingSettings),
+    "A twin experiment": ("", TwinFile),
     "`pedtwin fit online`": ("", OnlineSettings),
     "`pedtwin link`": ("", LinkCommandSettings),
     "`pedtwin fit floor-field`": ("", FloorFieldCommandSettings),

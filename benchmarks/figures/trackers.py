@@ -1,11 +1,12 @@
 """Every tracker on every bundled scenario, and the ablation of `robust`, as Markdown tables.
 
-    python benchmarks/figures/trackers.py [gates] [library] [ablation]
+    python benchmarks/figures/trackers.py [gates] [ceiling] [library] [ablation]
 
 Runs are kept in out/trackers, so an interrupted command resumes. With PEDTWIN_DATA set, the
 library gains `students003` replayed.
 """
 
+import math
 import os
 import sys
 from collections.abc import Iterable, Mapping
@@ -19,7 +20,9 @@ from pedtwin.core.tables import write_csv
 from pedtwin.eval import load_scenario
 from pedtwin.eval.experiments.jobs.job import Execution
 from pedtwin.eval.experiments.trials.trials import run_trials
+from pedtwin.eval.metrics.overlap import most_overlapped
 from pedtwin.eval.statistics import paired_interval
+from pedtwin.sim.film import film
 from pedtwin.sim.loading import bundled_files
 from pedtwin.tracker.registry import PUBLISHED
 
@@ -89,10 +92,21 @@ def gates() -> None:
     show(by_tracker.agg(lambda values: f"{values.mean():.3f} ± {values.std():.3f}").T)
 
 
+def ceiling() -> None:
+    """What the true positions and heights score by the masks alone."""
+    scenario = load_scenario("gates", {"seed": SEEDS[0], "sensor.depth": "exact"})
+    hits = []
+    for shot in film(scenario):
+        x, y, height = (shot.truth[name] for name in ("x", "y", "height"))
+        covered = most_overlapped(shot.person, scenario.calibration, x, y, height, x * math.nan)
+        hits += (covered == shot.truth["id"])[shot.truth["counted"] == 1].tolist()
+    print(f"strict success of the truth: {sum(hits) / len(hits):.3f}\n")
+
+
 def library() -> None:
     scenes = [name for name in bundled_files() if name != "gates"]
     scenes += ["students003"] if "PEDTWIN_DATA" in os.environ else []
-    cases = named(scenes, SEEDS[:2], PUBLISHED) + named(scenes, SEEDS, ["kalman", "robust"])
+    cases = named(scenes, SEEDS[:1], PUBLISHED) + named(scenes, SEEDS, ["kalman", "robust"])
     runs = measure("library", cases)
     table = runs.pivot_table("idf1", "scene", "variant", sort=False)
     for scene, rows in runs.groupby("scene"):
@@ -116,6 +130,6 @@ def ablation() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"gates": gates, "library": library, "ablation": ablation}
+    parts = {"gates": gates, "ceiling": ceiling, "library": library, "ablation": ablation}
     for part in sys.argv[1:] or parts:
         parts[part]()

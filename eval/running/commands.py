@@ -61,7 +61,7 @@ def run(
     from pedtwin.eval.report.run import write_run_report
     from pedtwin.eval.report.video import OverlayVideo
 
-    folder = _results_folder(out, loaded)
+    folder = results_folder(out, loaded)
     with tempfile.TemporaryDirectory(prefix="pedtwin-") as scratch:
         path = Path(scratch) / "overlay.mp4"
         with OverlayVideo(path, loaded.calibration, loaded.plan, frames=loaded.frames) as video:
@@ -94,7 +94,7 @@ def simulate(
     """The ground truth of a scenario, the same as `run` gives. With `out`, also write it."""
     loaded = _load(scenario, overrides, {"seed": seed, "duration": duration})
     frames = truth_only(loaded)
-    folder = None if out is None else _results_folder(out, loaded)
+    folder = None if out is None else results_folder(out, loaded)
     rows = RowCollector(TRUTH_COLUMNS)
     for done, columns in enumerate(frames, start=1):
         rows.add(columns)
@@ -116,7 +116,7 @@ def write_resolved_scenario(folder: Path, scenario: Scenario) -> None:
     )
 
 
-def _results_folder(out: str | Path, scenario: Scenario) -> Path:
+def results_folder(out: str | Path, scenario: Scenario) -> Path:
     """`out`, unless the results would replace something that is more than an earlier result."""
     folder, remedy = output_folder(out), "choose another folder for the results"
     if (folder / layout.MANIFEST).exists():

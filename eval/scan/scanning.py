@@ -13,7 +13,7 @@ from pedtwin.core.scan import Scan
 from pedtwin.core.settings import Settings, apply_overrides, validate
 from pedtwin.core.tables import write_csv
 from pedtwin.core.tracks import TrackTable
-from pedtwin.eval.running.commands import _results_folder, write_resolved_scenario
+from pedtwin.eval.running.commands import results_folder, write_resolved_scenario
 from pedtwin.eval.scan.scoring import in_view, owners, score_paths
 from pedtwin.sim.loading import read_scenario
 from pedtwin.sim.scanner.occlusions import record
@@ -62,7 +62,7 @@ def scan_scenario(
     data = apply_overrides({}, {key: given.pop(key) for key in ours})
     settings = validate(ScanCommandSettings, data, source="settings")
     world = read_scenario(scenario, given)
-    folder = None if out is None else _results_folder(out, world)
+    folder = None if out is None else results_folder(out, world)
     scan, truth = scan_crowd(world, settings.scanner, progress)
     result = recover_and_score(scan, truth, settings.paths, world.score.max_distance)
     if folder is not None:
