@@ -65,7 +65,13 @@ def noted(lab):
 def held(noted):
     """The command on two workers, with two runs stored and the third held in its tracker."""
     (noted / "hold-1").touch()
-    with subprocess.Popen([*COMMAND, "--workers", "2"], stderr=subprocess.PIPE, text=True) as run:
+    with subprocess.Popen(
+        [*COMMAND, "--workers", "2"],
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell starts background jobs with Ctrl-C ignored, and children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as run:
         try:
             wait_until(lambda: len(stored(noted)) == 2 and len(started(noted)) == 3)
             yield run
