@@ -61,7 +61,8 @@ def _cuts(scan: Scan, settings: PathSettings) -> Cuts:
     start, end = scan.occlusions[["start", "end"]].to_numpy(dtype=float).T
     opens = (np.diff(ray, prepend=-1) > 0) | (start - np.roll(end, 1) > 1.5 * scan.period)
     ray, start, end = ray[opens], start[opens], end[np.roll(opens, -1)]
-    whole = (start > 0) & (end < scan.duration)
+    # A ray still hidden at the last sweep is freed half a period on, maybe before the scan ends.
+    whole = (start > 0) & (end < scan.duration - 0.499 * scan.period)
     kept = whole & (end - start >= 2 * settings.radius / settings.fastest)
     firsts = np.searchsorted(ray[kept], np.arange(len(scan.fan.angles) + 1))
     return Cuts(ray[kept], (start + end)[kept] / 2, (end - start)[kept], firsts)

@@ -33,8 +33,10 @@ def scan_of(*walkers):
 @example(0, 1.3, 4, 1)
 def test_one_ideal_walker_is_exact_in_any_direction(method, heading, speed, distance, side):
     offset, settings = side * distance, PathSettings(method=method, slot=40)
-    paths = recover_paths(scan_of((heading, speed, offset, 50)), settings)
-    assert len(paths) >= 1
+    scan = scan_of((heading, speed, offset, 50))
+    paths = recover_paths(scan, settings)
+    passes_behind = {0, 70} <= set(scan.occlusions["ray"])
+    assert 1 <= len(paths) <= 1 + (passes_behind and method == "chained")
     assert paths["speed"].to_numpy() == pytest.approx(speed)
     assert paths["offset"].to_numpy() == pytest.approx(offset)
     tracks, forward = path_tracks(paths, 10).data, np.exp(1j * np.radians(heading))
@@ -48,6 +50,17 @@ def test_walkers_who_cross_at_once_are_told_apart(method):
     paths = recover_paths(scan, PathSettings(method=method)).sort_values("speed")
     expected = [(10, 1.0, -4), (20, 1.2, -8), (170, 1.5, 6)]
     assert paths[["heading", "speed", "offset"]].to_numpy() == pytest.approx(np.array(expected))
+
+
+@pytest.mark.parametrize(("duration", "kept"), [(52.0, 0), (52.009, 0), (52.01, 1)])
+def test_an_occlusion_still_open_at_the_last_sweep_is_dropped(duration, kept):
+    whole = scan_of((0, 1.0, -4, 50)).occlusions
+    # At 100 sweeps a second, a ray last seen hidden at 52 s is freed at 52.005 s.
+    late = whole.loc[whole["end"] > 52.005, "end"].min() - 52.005
+    shifted = whole.assign(start=whole["start"] - late, end=whole["end"] - late)
+    seen = shifted[shifted["end"] < 52.006].assign(end=lambda t: t["end"].clip(upper=duration))
+    scan = Scan(fan=FAN, occlusions=seen, duration=duration, period=0.01)
+    assert recover_paths(scan, PathSettings())["rays"].tolist() == [len(seen) - 1 + kept]
 
 
 @pytest.mark.parametrize("method", METHODS)
