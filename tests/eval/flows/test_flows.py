@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 from pedtwin.core import InputError, Site, TrackTable, read_tracks
 from pedtwin.eval import analyse_flows
@@ -167,15 +168,29 @@ def test_the_juelich_corridors_give_the_reference_values(data, run, density, spe
         Site(floor=plan["walkable"], area=plan["measurement_area"]),
         plan["steady_frames"][run],
     )
-    summary = analyse_flows(table, site=site, frames=(first, last)).summary
+    flows = analyse_flows(table, site=site, frames=(first, last))
+    summary, frames = flows.summary, flows.tables["space"]
     assert summary["density"] == pytest.approx(density, abs=0.005)
-    assert summary["speed"] == pytest.approx(speed, abs=0.02)
-    theirs = pedpy.compute_classic_density(
-        traj_data=pedpy.TrajectoryData(table.data, 16),
-        measurement_area=pedpy.MeasurementArea(plan["measurement_area"]),
-    )
+    by_people = np.average(frames["speed"], weights=frames["people"])
+    assert by_people == pytest.approx(speed, abs=0.01)
+    walks = pedpy.TrajectoryData(table.data, 16)
+    area = pedpy.MeasurementArea(plan["measurement_area"])
+    theirs = pedpy.compute_classic_density(traj_data=walks, measurement_area=area)
     steady = theirs[theirs["frame"].between(first, last)]
     assert summary["density"] == pytest.approx(steady["density"].mean(), abs=1e-3)
+
+    def points(window):
+        border = pedpy.SpeedCalculation.BORDER_SINGLE_SIDED
+        speeds = pedpy.compute_individual_speed(
+            traj_data=walks, frame_step=window, speed_calculation=border
+        )
+        rows = table.data.merge(speeds, on=["id", "frame"])
+        inside = shapely.contains_xy(area.polygon, rows["x"], rows["y"])
+        return rows[inside & rows["frame"].between(first, last)]
+
+    assert round(points(5)["speed"].mean(), 2) == speed
+    by_frames = points(6).groupby("frame")["speed"].mean().mean()
+    assert summary["speed"] == pytest.approx(by_frames, abs=1e-3)
 
 
 @pytest.mark.slow
