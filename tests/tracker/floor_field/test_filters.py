@@ -1,3 +1,5 @@
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -36,6 +38,42 @@ def test_opposite_walkers_get_their_destinations_even_after_an_empty_spell(metho
     assert estimate.walkers.groupby("id")["destination"].last().tolist() == [2, 1]
     assert len(estimate.posteriors) == 35 * 4
     assert estimate.posteriors[["low", "high"]].stack().between(0, 2).all()
+
+
+def evidence(cells, goal, a, b, variance):
+    """Of one walker's observed (column, row)s for each (a, b), summed over all its walks."""
+    moves = np.array([(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)])
+    mass = {tuple(cells[0]): np.ones_like(a)}
+    for seen in cells[1:]:
+        earlier, mass = mass, defaultdict(float)
+        for cell, held in earlier.items():
+            pulls = np.exp(-a * np.hypot(*(cell + moves - goal).T)[:, None] ** b)
+            for target, pull in zip(cell + moves, pulls / pulls.sum(axis=0), strict=True):
+                fit = np.exp(-((target - seen) ** 2).sum() / (2 * variance))
+                mass[tuple(target)] += held * pull * fit
+    return sum(mass.values())
+
+
+def test_the_published_filter_gives_the_exact_posterior_of_two_walkers_who_never_meet():
+    goals = np.array([(0, 0), (16, 16)])
+    walks = np.array([[(4, 12), (4, 11), (3, 11), (3, 10)], [(12, 4), (13, 5), (14, 6), (15, 7)]])
+    a, b = (np.mgrid[:20, :20].reshape(2, -1) + 0.5) / 10
+    # The weight takes the mean over two walkers, which doubles each one's variance.
+    one, other = ([evidence(walk, goal, a, b, 2 * 0.7**2) for goal in goals] for walk in walks)
+    joint = np.add.outer(*one) * np.add.outer(*other)
+    joint /= joint.sum()
+    exact = [joint.sum(axis=axis) @ values for axis in (1, 0) for values in (a, b)]
+    to_first = (joint * one[0][:, None] / np.add.outer(*one)).sum()
+
+    settings = FloorFieldFitSettings(
+        particles=50_000, sigma=0.7, drift=0, label_stays=1, dynamic_weight=0
+    )
+    rows = [(k, who, *walks[who, k] / 2) for k in range(4) for who in (0, 1)]
+    observed = pd.DataFrame(rows, columns=["frame", "id", "x", "y"])
+    estimate = estimate_fields(observed, goals / 2, settings, seed=0)
+    assert estimate.posteriors["mean"].tail(4).tolist() == pytest.approx(exact, abs=0.025)
+    last = estimate.walkers.iloc[-2]
+    assert (last["destination"], last["probability"]) == pytest.approx((1, to_first), abs=0.02)
 
 
 def test_drift_keeps_the_uniform_prior():
