@@ -7,6 +7,7 @@ from typing import Any
 
 from pedtwin.core.errors import InputError, suggest
 from pedtwin.core.settings import apply_overrides, read_toml, validate
+from pedtwin.core.site import warn_of_stray_gates
 from pedtwin.sim.scenario import Scenario
 
 BUNDLED = Path(str(files("pedtwin.scenarios")))
@@ -43,4 +44,6 @@ def read_scenario(
     overrides = overrides or {}
     if "camera.at" in overrides and isinstance(data.get("camera"), dict):
         data["camera"].pop("aim", None)  # It would win, and the override would do nothing.
-    return validate(Scenario, apply_overrides(data, overrides), source=label, folder=folder)
+    scenario = validate(Scenario, apply_overrides(data, overrides), source=label, folder=folder)
+    warn_of_stray_gates(scenario.site, label)
+    return scenario

@@ -5,7 +5,7 @@ from pathlib import Path
 from pedtwin.core.output import write_json
 from pedtwin.core.recording.layout import read_json, require_format
 from pedtwin.core.settings import read_toml, validate
-from pedtwin.core.site import Site
+from pedtwin.core.site import Site, warn_of_stray_gates
 
 SITE_FORMAT = 1
 
@@ -25,6 +25,9 @@ def read_site(path: str | Path) -> Site:
     else:
         data = read_toml(path)
     if "site" in data:
-        return validate(Site, data["site"], source=str(path), folder=path.parent, prefix="site")
-    data.pop("format", None)
-    return validate(Site, data, source=str(path), folder=path.parent)
+        site = validate(Site, data["site"], source=str(path), folder=path.parent, prefix="site")
+    else:
+        data.pop("format", None)
+        site = validate(Site, data, source=str(path), folder=path.parent)
+    warn_of_stray_gates(site, str(path))
+    return site
