@@ -95,6 +95,11 @@ def simulate(
     loaded = _load(scenario, overrides, {"seed": seed, "duration": duration})
     frames = truth_only(loaded)
     folder = None if out is None else results_folder(out, loaded)
+    if folder is not None and _holds_scored_tracks(folder):
+        raise InputError(
+            f"{folder}: holds tracks and scores that the new truth would not match; "
+            "choose another folder for the results"
+        )
     rows = RowCollector(TRUTH_COLUMNS)
     for done, columns in enumerate(frames, start=1):
         rows.add(columns)
@@ -127,6 +132,16 @@ def results_folder(out: str | Path, scenario: Scenario) -> Path:
         if str(path.resolve()) == scenario.crowd.replay:
             raise InputError(f"{path}: is being replayed, and would be overwritten; {remedy}")
     return folder
+
+
+def _holds_scored_tracks(folder: Path) -> bool:
+    """Ours, that is: anyone may keep tracks of their own beside a simulated truth."""
+    names = (layout.SCENARIO, "truth.csv", "tracks.csv", "report.html")
+    try:
+        ours = "format" in layout.read_json(folder / "metrics.json")
+    except InputError:
+        return False
+    return ours and all((folder / name).exists() for name in names)
 
 
 def _is_resolved(path: Path) -> bool:

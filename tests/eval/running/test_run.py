@@ -148,3 +148,18 @@ def test_results_replace_earlier_results(tmp_path):
     for seed in (1, 2):
         simulate("plaza", out=tmp_path, seed=seed, duration=0.2)
     assert load_scenario(tmp_path / "scenario.toml").seed == 2
+
+
+def test_a_new_truth_is_never_put_beside_a_runs_tracks(first):
+    before = {path.name: path.read_bytes() for path in first.iterdir()}
+    with pytest.raises(InputError, match="holds tracks and scores"):
+        simulate("gates", out=first, seed=1, overrides=SMALL)
+    assert {path.name: path.read_bytes() for path in first.iterdir()} == before
+
+
+def test_tracks_of_your_own_may_stay_beside_a_simulated_truth(tmp_path):
+    for name in ("tracks.csv", "metrics.json", "report.html"):
+        (tmp_path / name).write_text("{}")
+    for seed in (1, 2):
+        simulate("plaza", out=tmp_path, seed=seed, duration=0.2)
+    assert (tmp_path / "tracks.csv").read_text() == "{}"
