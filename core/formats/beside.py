@@ -10,17 +10,24 @@ from pedtwin.core.errors import InputError
 from pedtwin.core.limits import MAX_SETTINGS_BYTES
 from pedtwin.core.text import read_text
 
+TABLE_FPS = "table_fps"
+"""The key of metrics.json in which a command that has no camera states its tables' rate."""
 _OUR_TABLES = ("truth.csv", "tracks.csv")
 
 
 def fps_beside(path: Path) -> float | None:
-    """From a run or a recording that wrote this table, or a MOTChallenge sequence's seqinfo.ini."""
+    """From the command that wrote this table, or a MOTChallenge sequence's seqinfo.ini."""
     if path.name == "gt.txt":
         return _number(path.absolute().parent.parent / "seqinfo.ini", "Sequence", "framerate")
-    if path.name in _OUR_TABLES:
-        stored = _number(path.with_name("calibration.json"), "fps")
-        return stored or _resolved_setting(path, "camera", "fps")
-    return None
+    noted = None
+    if path.name in ("tracks.csv", "observed.csv"):
+        noted = _number(path.with_name("metrics.json"), TABLE_FPS)
+    if path.name not in _OUR_TABLES:
+        return noted
+    filmed = _number(path.with_name("calibration.json"), "fps")
+    if noted and filmed and noted != filmed:
+        return None  # Two commands wrote here, and either may have been the last.
+    return noted or filmed or _resolved_setting(path, "camera", "fps")
 
 
 def max_distance_beside(path: Path) -> float | None:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pedtwin.core.errors import InputError
+from pedtwin.core.formats.beside import TABLE_FPS
 from pedtwin.core.formats.reading import read_tracks
 from pedtwin.core.output import output_folder, write_json
 from pedtwin.core.progress import Progress
@@ -136,5 +137,6 @@ def _write(folder: Path, name: str, fit: FloorFieldFit, destinations: np.ndarray
         _TABLES, (fit.posteriors, fit.tracks.data, fit.observed.data), strict=True
     ):
         write_csv(folder / file, table)
-    write_json(folder / "metrics.json", {"format": FLOOR_FIELD_FORMAT, **fit.metrics})
+    header = {"format": FLOOR_FIELD_FORMAT, TABLE_FPS: fit.tracks.fps}
+    write_json(folder / "metrics.json", header | fit.metrics)
     write_floor_field_page(folder / "report.html", name, fit, destinations)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pedtwin.core.errors import InputError
+from pedtwin.core.formats.beside import TABLE_FPS
 from pedtwin.core.formats.reading import read_detections, required_fps
 from pedtwin.core.formats.sampling import frame_step
 from pedtwin.core.output import output_folder, write_json
@@ -84,7 +85,8 @@ def link_detections(
         from pedtwin.eval.link.page import write_link_page
 
         write_csv(folder / "tracks.csv", result.tracks.data)
-        write_json(folder / "metrics.json", {"format": LINK_FORMAT, **result.metrics})
+        header = {"format": LINK_FORMAT, TABLE_FPS: table.fps}
+        write_json(folder / "metrics.json", header | result.metrics)
         truth = table.data if has_ids else None
         write_link_page(folder / "report.html", Path(source).name, result, truth)
     return result

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from pedtwin.core.errors import InputError
+from pedtwin.core.formats.reading import read_tracks
 from pedtwin.core.tracks import TrackTable
 from pedtwin.eval import fit_floor_field, sweep
 from pedtwin.eval.floor_field.inputs import on_steps
@@ -88,6 +89,8 @@ def test_the_command_writes_its_files_and_names_a_bad_line(pedtwin, tmp_path):
     assert "line 2" in refused.stderr
     (tmp_path / "destinations.txt").write_text("x,y\n9,1 # the door\n-3,1\n")
     assert pedtwin(*command).returncode == 0
+    (tmp_path / "o/scenario.toml").write_text("[camera]\nfps = 7.5\n")  # An earlier run's.
+    assert {read_tracks(tmp_path / f"o/{name}.csv").fps for name in ("tracks", "observed")} == {2.5}
     assert json.loads((tmp_path / "o/metrics.json").read_text())["steps"] == 11
     assert set(pd.read_csv(tmp_path / "o/tracks.csv").query("frame == 10")["destination"]) == {1}
     assert "data:image/png" in (tmp_path / "o/report.html").read_text()

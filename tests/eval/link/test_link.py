@@ -111,6 +111,12 @@ def test_real_vehicles_are_linked_with_settings_for_their_speed(data, name):
     )
 
 
+@pytest.mark.parametrize("fps", [None, 2.5])
+def test_the_written_tracks_keep_their_frame_rate(road, tmp_path, fps):
+    link_detections(road, method="nearest", fps=fps, out=tmp_path)
+    assert read_tracks(tmp_path / "tracks.csv").fps == fps
+
+
 @pytest.mark.slow
 def test_the_command_writes_tracks_metrics_and_a_page(road, pedtwin, tmp_path):
     road.to_csv(tmp_path / "cars.csv", index=False)
