@@ -25,6 +25,7 @@ from pedtwin.eval.fit.steps import FASTEST, SLOWEST, Steps, observed_steps
 FOLDS = 5
 FEWEST_STEPS = 100
 RIVALS = ("refitted", "published", "shares")
+_REMARKS = {"no": "  # Not identified: the published value.", "weakly": "  # Weakly identified."}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -151,14 +152,16 @@ def _write(fit: MnlFit, folder: Path, source: str) -> None:
     from pedtwin.eval.fit.mnl_page import write_mnl_page
 
     table = fit.parameters.set_index("parameter").round(8)
-    document = {
-        "format": MNL_FILE_FORMAT,
-        "parameters": table["estimate"].to_dict(),
+    notes = {
         "standard_errors": table["standard_error"].dropna().to_dict(),
         "not_identified": table.loc[table["identified"] == "no", "reason"].to_dict(),
         "fit": {"source": source, **fit.summary},
     }
-    write_text(folder / "mnl.toml", tomli_w.dumps(document))
+    lines = [f"format = {MNL_FILE_FORMAT}", "", "[parameters]"]
+    for name, row in table.iterrows():
+        line = tomli_w.dumps({str(name): float(row["estimate"])}).strip()
+        lines.append(line + _REMARKS.get(row["identified"], ""))
+    write_text(folder / "mnl.toml", "\n".join([*lines, "", tomli_w.dumps(notes)]))
     for name in ("parameters", "folds", "choices"):
         write_csv(folder / f"{name}.csv", getattr(fit, name).round(8))
     write_mnl_page(folder / "report.html", fit, source)

@@ -67,6 +67,10 @@ def test_with_no_neighbours_their_terms_are_named_and_the_file_still_loads(loner
     assert (table["estimate"] == table["published"])[4:].all()
     assert "Not identified" in (tmp_path / "report.html").read_text()
 
+    lines = (tmp_path / "mnl.toml").read_text().splitlines()
+    marked = [line.split()[0] for line in lines if "# Not identified" in line]
+    assert marked == table["parameter"][4:].tolist()
+
     path = str(tmp_path / "mnl.toml")
     assert load_mnl_parameters(path).to_array() == pytest.approx(table["estimate"], abs=1e-7)
     scenario = load_scenario("plaza", {"crowd.mnl": path, "tracker.published.motion.mnl": path})
