@@ -9,6 +9,7 @@ import pandas as pd
 from pedtwin.core.output import output_folder
 from pedtwin.core.progress import Progress
 from pedtwin.core.tables import write_csv
+from pedtwin.eval.experiments.extras import note_extras, remove_extras
 from pedtwin.eval.experiments.jobs.job import Execution
 from pedtwin.eval.pages.page import Block, Heading, Table, Text, write_page
 from pedtwin.eval.twin.file import read_twin
@@ -76,6 +77,7 @@ def _write_tables(folder: Path, found: Findings) -> None:
     write_csv(folder / "results.csv", found.results.drop(columns=COST, errors="ignore"))
     for name, table in (("means", found.means), ("differences", found.differences)):
         write_csv(folder / f"{name}.csv", table[table["metric"] != COST])
+    remove_extras(folder)
     if COST in found.results:
         means, gains = (
             table[table["metric"] == COST] for table in (found.means, found.differences)
@@ -83,6 +85,7 @@ def _write_tables(folder: Path, found: Findings) -> None:
         suffixes = ("", "_difference")
         costs = means.merge(gains, "left", on=[*LABELS, "metric"], suffixes=suffixes)
         write_csv(folder / "costs.csv", costs.drop(columns="seeds_difference"))
+        note_extras(folder, [folder / "costs.csv"])
 
 
 def _write_report(folder: Path, plan: Twin, results: pd.DataFrame, blocks: list[Block]) -> None:

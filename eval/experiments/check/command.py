@@ -1,5 +1,6 @@
 """`check`: from a suite and a baseline to verdicts."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -21,9 +22,12 @@ from pedtwin.eval.experiments.check.baseline import (
 )
 from pedtwin.eval.experiments.check.suite import Suite, read_suite
 from pedtwin.eval.experiments.check.verdicts import FAILED, REGRESSION, Verdict, judge
+from pedtwin.eval.experiments.extras import note_extras, remove_extras
 from pedtwin.eval.experiments.jobs.job import Execution, JobResult
 from pedtwin.eval.experiments.trials.trials import run_trials
 from pedtwin.sim.loading import BUNDLED
+
+_log = logging.getLogger(__name__)
 
 Results = dict[str, dict[int, JobResult]]
 """By scenario and seed."""
@@ -145,18 +149,26 @@ def _write_reports(folder: Path, suite: Suite, verdicts: list[Verdict], how: Exe
     write_csv(folder / "check.csv", reports.verdict_table(verdicts))
     write_text(folder / "junit.xml", reports.as_junit(name, verdicts))
     write_text(folder / "summary.md", reports.as_markdown(name, verdicts))
+    remove_extras(folder)
     pictures = {}
     if any(verdict.kind == REGRESSION for verdict in verdicts):
         from pedtwin.eval.experiments.check.pictures import take_pictures
 
-        _write_scenes(folder / "scenes", suite, verdicts)
+        note_extras(folder, _write_scenes(folder / "scenes", suite, verdicts))
         pictures = take_pictures(suite, verdicts, how)
     write_check_page(folder / "report.html", name, verdicts, pictures)
 
 
-def _write_scenes(folder: Path, suite: Suite, verdicts: list[Verdict]) -> None:
+def _write_scenes(folder: Path, suite: Suite, verdicts: list[Verdict]) -> list[Path]:
     """Each scenario that dropped, as a file for `pedtwin run FILE --seed N`."""
+    written = []
     for verdict in verdicts:
         if verdict.kind == REGRESSION:
             name = "".join(c if c.isalnum() or c in "-_" else "-" for c in verdict.scenario)[:80]
-            write_text(folder / f"{name}.toml", to_toml(suite.scenes[verdict.scenario]))
+            path, text = folder / f"{name}.toml", to_toml(suite.scenes[verdict.scenario])
+            if not path.exists():
+                write_text(path, text)
+                written.append(path)
+            elif not path.is_file() or path.read_bytes() != text.encode():
+                _log.warning("%s: is not replaced; move it to get the scene that dropped", path)
+    return written

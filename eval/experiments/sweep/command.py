@@ -1,5 +1,6 @@
 """`sweep`: from a sweep file to tables and a page."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,15 @@ from pedtwin.core.errors import InputError, suggest
 from pedtwin.core.output import output_folder
 from pedtwin.core.progress import Progress
 from pedtwin.core.tables import write_csv
+from pedtwin.eval.experiments.extras import note_extras, remove_extras
 from pedtwin.eval.experiments.jobs.job import Execution
 from pedtwin.eval.experiments.sweep.file import SweepFile, axes, label, read_sweep
-from pedtwin.eval.experiments.sweep.runs import run_sweep
+from pedtwin.eval.experiments.sweep.runs import idle_axes, run_sweep
 from pedtwin.eval.experiments.sweep.study import find_study
 from pedtwin.eval.experiments.sweep.summary import Summary
 from pedtwin.eval.experiments.trials.metrics import metric_names
+
+_log = logging.getLogger(__name__)
 
 _MAIN_METRICS = ("success_rate", "idf1", "mota", "position_rmse")
 
@@ -52,6 +56,11 @@ def sweep(
     if out is not None:
         write_csv(output_folder(out) / "results.csv", runs)
     runs.attrs["summary"] = _report(file, path, _summary(file, runs, source), out)
+    for axis in idle_axes(runs):
+        _log.warning(
+            "%s: every value of '%s' gave the very same scores; check that these runs use it",
+            *(source, axis),
+        )
     return runs
 
 
@@ -114,8 +123,10 @@ def _report(file: SweepFile, path: Path, summary: Summary, out: str | Path | Non
         folder = output_folder(out)
         write_csv(folder / "means.csv", summary.means)
         write_csv(folder / "differences.csv", summary.differences)
+        remove_extras(folder)
         if crossings is not None:
             write_csv(folder / "crossings.csv", crossings)
+            note_extras(folder, [folder / "crossings.csv"])
         write_sweep_page(folder / "report.html", path.stem, file, summary, crossings)
     tables = [means_table(summary, file.published) if summary.metrics else None, crossings]
     options = {"index": False, "na_rep": "–", "max_rows": 60, "float_format": "{:.3g}".format}

@@ -76,6 +76,17 @@ class SweepFile(ExperimentFile):
                 raise ValueError(f"cases.{name}: '{min(both)}' is in [vary] too; remove one")
         return self
 
+    @model_validator(mode="after")
+    def _moves_no_aimed_camera(self) -> Self:
+        tables = {"vary": self.vary} | {f"cases.{name}": case for name, case in self.cases.items()}
+        for place, table in tables.items():
+            if "camera.at" in table and "camera.aim" in self.set | self.vary:
+                raise ValueError(
+                    f"{place}: 'camera.at' would do nothing, since 'camera.aim' replaces it; "
+                    "remove one"
+                )
+        return self
+
 
 @dataclass(frozen=True, eq=False)
 class Point:

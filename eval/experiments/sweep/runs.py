@@ -27,6 +27,19 @@ def run_sweep(file: SweepFile, path: Path, execution: Execution) -> pd.DataFrame
     return table
 
 
+def idle_axes(runs: pd.DataFrame) -> list[str]:
+    """The axes along which no metric of any seed changes, as with another tracker's setting."""
+    done = runs[runs["error"] == ""]
+    names = list(runs.columns[: runs.columns.get_loc("seed")])
+    idle = []
+    for axis in names:
+        others = [name for name in (*names, "seed") if name != axis]
+        compared = done.duplicated(others)
+        if compared.any() and compared.equals(done.drop(columns=axis).duplicated()):
+            idle.append(axis)
+    return idle
+
+
 def _tracker_rows(file: SweepFile, path: Path, execution: Execution) -> Rows:
     grid = points(file)
     scenes = [_scene(file, path, point) for point in grid]

@@ -80,6 +80,21 @@ def test_a_drop_names_metric_scenario_person_and_frame(checked, lab):
     assert row.cause == "the frames are the baseline's; the tracker is mine:Middle, and was kalman"
 
 
+@pytest.mark.slow
+def test_a_scene_that_no_longer_drops_is_removed_and_an_edited_one_is_kept(checked, lab, caplog):
+    faulty = {"tracker": "mine:Middle", "overrides": {"tracker.options.fault": "scribbles"}}
+    scene = lab / "out/scenes/walk.toml"
+    checked(out="out", **faulty)
+    assert scene.exists()
+    checked(out="out")
+    assert not scene.exists()
+    scene.write_text("# Mine.")
+    checked(out="out", **faulty)
+    checked(out="out")
+    assert scene.read_text() == "# Mine."
+    assert "walk.toml: is not replaced" in caplog.text
+
+
 def test_a_changed_scene_is_not_blamed_on_the_tracker(checked):
     table = checked(overrides={"camera.height": 12.5})
     assert set(table["verdict"]) == {"scene changed"}

@@ -21,6 +21,7 @@ pytestmark = pytest.mark.usefixtures("lab", "installation")
 class Load(Settings):
     load: float = 1.0
     gain: float = 0.0
+    unused: int = 0
 
 
 def falling_lines(settings, seed):
@@ -94,6 +95,22 @@ def test_axes_and_cases_multiply_and_the_command_line_pins_an_axis(swept):
     assert (set(pinned["load"]), set(pinned["seed"])) == ({3}, {1, 2})
 
 
+def test_a_reused_folder_loses_the_crossings_of_an_earlier_sweep(swept, lab):
+    text = 'study = "lines"\nseeds = 2\nvary.load = [1, 9]\n'
+    swept(f'{text}threshold = {{ metric = "score", score = 0.5 }}', out="out")
+    assert (lab / "out/crossings.csv").exists()
+    swept(text, out="out")
+    assert not (lab / "out/crossings.csv").exists()
+
+
+def test_an_axis_that_changes_nothing_is_named(swept, caplog):
+    swept('study = "lines"\nseeds = 2\nvary = { load = [1, 13], gain = [0, 1] }')
+    assert not caplog.messages
+    swept('study = "lines"\nseeds = 2\nvary = { load = [1, 2], unused = [0, 1] }')
+    [warning] = caplog.messages
+    assert "every value of 'unused' gave the very same scores" in warning
+
+
 def test_a_published_row_must_name_a_studys_own_axes_and_metrics(swept):
     with pytest.raises(InputError, match="did you mean 'method'"):
         swept('study = "lines"\nseeds = 1\npublished = [{ methd = "steady", score = 1 }]')
@@ -160,6 +177,8 @@ def test_a_page_is_written_for_any_kind_of_axis_or_outcome(swept, lab, vary, run
         ("vary.duration = [1, 2]\ncases.long.duration = 9", "cases.long: 'duration' is in"),
         ("vary.duration = [1, 2]\npublished = [{ duraton = 1 }]", "did you mean 'duration'"),
         ('published = [{ idf1 = "90%" }]', "published.0: idf1 is '90%'; give a number"),
+        ("set.camera.aim = [0, 9]\nvary.camera.at = [[0, 0], [1, 0]]", "vary: 'camera.at' would"),
+        ("set.camera.aim = [0, 9]\ncases.left.camera.at = [1, 0]", "cases.left: 'camera.at' would"),
         ("vary.seed = [1, 2]", "list the seeds in 'seeds'"),
         ('vary.tracker = ["kalmann"]', "did you mean 'kalman'"),
         ("seeds = [1, 1]", "stands twice"),

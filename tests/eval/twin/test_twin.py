@@ -56,6 +56,16 @@ def test_on_true_positions_the_published_rule_lies_between_the_yardsticks():
     assert knowing > 0.9
 
 
+@pytest.mark.slow
+def test_a_reused_folder_loses_the_costs_of_an_earlier_experiment(tmp_path):
+    options = {"seeds": [0], "workers": 0, "out": tmp_path}
+    run_twin("observation", models=["colour"], overrides=PRIORS_ALONE, **options)
+    assert (tmp_path / "costs.csv").exists()
+    overrides = ONE_POINT | {"system.camera": False, "trackers": [], "duration": 2}
+    run_twin("regimes", overrides=overrides, **options)
+    assert not (tmp_path / "costs.csv").exists()
+
+
 def test_what_cannot_be_compared_is_refused(tmp_path):
     with pytest.raises(InputError, match="no module 'absent'"):
         run_twin("observation", models=["absent:Model"], workers=0)
