@@ -31,7 +31,16 @@ def fast_kernel(function: Function) -> Function:
     return _compile(function, fastmath=_FAST)
 
 
+def lean_kernel(function: Function) -> Function:
+    """Compile strictly, into each caller, and with no counting of references to arrays.
+
+    In an inner loop that counting can cost more than the work. It must not make or return an array.
+    """
+    return _compile(function, fastmath=False, forceinline=True, _nrt=False)
+
+
 def _compile(function: Function, **options: Any) -> Function:
+    options = {"_nrt": True, "forceinline": False, **options}  # Else it inherits its caller's.
     compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     try:
         compiled.enable_caching()

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from pedtwin.core.jit import kernel
+from pedtwin.core.jit import kernel, lean_kernel
 from pedtwin.core.settings import Settings
 
 STEP_SECONDS = 2 / 3
@@ -194,7 +194,7 @@ def softmax(values: np.ndarray) -> None:
         values[i] /= total
 
 
-@kernel
+@lean_kernel
 def pick(probabilities: np.ndarray, uniform: float) -> int:
     """The alternative that a uniform draw in [0, 1) falls on."""
     chosen = 0

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pedtwin.core.jit import kernel
+from pedtwin.core.jit import kernel, lean_kernel
 
 HEAD, TRUNK, LEGS = range(3)
 BANDS = 3
@@ -16,7 +16,7 @@ _CROWD_SHARE = 0.3
 """Of a person's pixels, the share taken to look like anybody: light changes, and so does pose."""
 
 
-@kernel
+@lean_kernel
 def colour_bin(red: int, green: int, blue: int) -> int:
     """Brightness on a square-root scale, which parts dark clothes, by two axes of hue."""
     r, g, b = float(red), float(green), float(blue)

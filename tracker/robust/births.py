@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from pedtwin.core.jit import kernel
+from pedtwin.core.jit import lean_kernel
 from pedtwin.tracker.robust.body import Pose
 from pedtwin.tracker.robust.scene import PLAN_CELL, Lens, Pixels, Plan, Scene, plan_cell
 
@@ -50,7 +50,7 @@ def _behind(lens: Lens, x: float, y: float, height: float) -> Pose:
     return Pose(x + float(away[0]), y + float(away[1]), height, 0.0, 0.0)
 
 
-@kernel
+@lean_kernel
 def _heap_unexplained(
     lens: Lens, pixels: Pixels, plan: Plan, area: np.ndarray, top: np.ndarray
 ) -> None:
@@ -58,8 +58,8 @@ def _heap_unexplained(
     for row in range(rows):
         for column in range(columns):
             if pixels.free[row, column] and pixels.claimed[row, column] < 0.2:
-                x, y = pixels.point[row, column, 0], pixels.point[row, column, 1]
-                z = pixels.point[row, column, 2]
+                x, y = pixels.point[0, row, column], pixels.point[1, row, column]
+                z = pixels.point[2, row, column]
                 if z > 0.7:
                     cell = plan_cell(plan, float(x), float(y))
                     area[cell] += (pixels.depth[row, column] / lens.focal) ** 2

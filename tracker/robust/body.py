@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy import float32 as f32
 
-from pedtwin.core.jit import kernel
+from pedtwin.core.jit import fast_kernel, kernel, lean_kernel
 from pedtwin.tracker.robust.appearance import HEAD, LEGS, TRUNK
 from pedtwin.tracker.robust.scene import Lens, Pixels, pixel_ray, project
 
@@ -29,7 +30,7 @@ INDEPENDENT_AREA = 0.03
 CROWN, CROWN_AREA = 0.03, 0.005
 """The top 3 cm of a head show about 50 cm². Less than that above a height may be outliers."""
 
-# Columns of a surface sample.
+# Rows of a table of surface samples.
 COLUMN, ROW, DEPTH, COVER, NOISE, WEIGHT, BAND = range(7)
 
 
@@ -42,7 +43,7 @@ class Pose(NamedTuple):
     """Where the body faces. The shorter the vector, the less sure, and the rounder the body."""
 
 
-@kernel
+@lean_kernel
 def image_box(lens: Lens, shape: tuple[int, int], pose: Pose, radius: float) -> tuple[int, ...]:
     """Rows and columns [first, end) that hold an upright cylinder round the body."""
     top, bottom, left, right = math.inf, -math.inf, math.inf, -math.inf
@@ -60,89 +61,102 @@ def image_box(lens: Lens, shape: tuple[int, int], pose: Pose, radius: float) -> 
 
 
 @kernel
-def _hit(lens: Lens, pose: Pose, part: int, ray: tuple[float, float, float]) -> tuple[float, float]:
-    """How far outside a part's outline a ray passes (m, below 0 inside), and its depth there."""
+def _part_frames(lens: Lens, pose: Pose) -> np.ndarray:
+    """For each part, in axes where it is the unit sphere: the camera's x, y and z; the five
+    factors that take a world direction there; and its mean radius in metres."""
     tall = pose.height / REFERENCE_HEIGHT
     broad = math.sqrt(tall)
     sure = math.sqrt(pose.facing_x**2 + pose.facing_y**2)
     cos, sin = (pose.facing_x / sure, pose.facing_y / sure) if sure > 1e-6 else (1.0, 0.0)
-    mean = (PARTS[part, 1] + PARTS[part, 2]) / 2
-    across = broad * (mean + sure * (PARTS[part, 1] - mean))
-    along = broad * (mean + sure * (PARTS[part, 2] - mean))
-    upright = tall * PARTS[part, 3]
-    # Into the frame where the part is the unit sphere.
-    dx = lens.position[0] - pose.x - PARTS[part, 7] * pose.facing_x
-    dy = lens.position[1] - pose.y - PARTS[part, 7] * pose.facing_y
-    ox, oy = (dx * cos + dy * sin) / along, (dy * cos - dx * sin) / across
-    oz = (lens.position[2] - tall * PARTS[part, 0]) / upright
-    rx, ry = (ray[0] * cos + ray[1] * sin) / along, (ray[1] * cos - ray[0] * sin) / across
-    rz = ray[2] / upright
-    square = rx * rx + ry * ry + rz * rz
-    nearest = -(ox * rx + oy * ry + oz * rz) / square
-    miss = math.sqrt(max(ox * ox + oy * oy + oz * oz - nearest * nearest * square, 0.0))
-    return (miss - 1.0) * mean * broad, nearest - math.sqrt(max(1.0 - miss * miss, 0.0) / square)
+    frames = np.empty((len(PARTS), 9))
+    for part in range(len(PARTS)):
+        mean = (PARTS[part, 1] + PARTS[part, 2]) / 2
+        across = broad * (mean + sure * (PARTS[part, 1] - mean))
+        along = broad * (mean + sure * (PARTS[part, 2] - mean))
+        upright = tall * PARTS[part, 3]
+        dx = lens.position[0] - pose.x - PARTS[part, 7] * pose.facing_x
+        dy = lens.position[1] - pose.y - PARTS[part, 7] * pose.facing_y
+        frames[part, 0] = (dx * cos + dy * sin) / along
+        frames[part, 1] = (dy * cos - dx * sin) / across
+        frames[part, 2] = (lens.position[2] - tall * PARTS[part, 0]) / upright
+        frames[part, 3], frames[part, 4] = cos / along, sin / along
+        frames[part, 5], frames[part, 6] = cos / across, sin / across
+        frames[part, 7], frames[part, 8] = 1 / upright, mean * broad
+    return frames
 
 
-@kernel
+@lean_kernel
+def _hit(frames: np.ndarray, part: int, ray: tuple[float, float, float]) -> tuple[float, float]:
+    """How far outside a part's outline a ray passes (m, below 0 inside), and its depth there."""
+    ox, oy, oz = frames[part, 0], frames[part, 1], frames[part, 2]
+    rx = ray[0] * frames[part, 3] + ray[1] * frames[part, 4]
+    ry = ray[1] * frames[part, 5] - ray[0] * frames[part, 6]
+    rz = ray[2] * frames[part, 7]
+    toward, inverse = -(ox * rx + oy * ry + oz * rz), 1 / (rx * rx + ry * ry + rz * rz)
+    squared_miss = max(ox * ox + oy * oy + oz * oz - toward * toward * inverse, 0.0)
+    depth = toward * inverse - math.sqrt(max(1.0 - squared_miss, 0.0) * inverse)
+    return (math.sqrt(squared_miss) - 1.0) * frames[part, 8], depth
+
+
+@fast_kernel
 def front_surface(lens: Lens, pose: Pose, out: np.ndarray) -> int:
-    """Fill rows of `out` with samples of the surface that faces the camera; returns how many."""
+    """Fill columns of `out` with samples of the surface that faces the camera; returns how many."""
     foot_column, foot_row, _ = project(lens, pose.x, pose.y, 0.2)
     head_column, head_row, head_depth = project(lens, pose.x, pose.y, pose.height)
     reach = 0.28 * lens.focal / head_depth
     length = math.sqrt((foot_column - head_column) ** 2 + (foot_row - head_row) ** 2)
     step = max(1.0, math.sqrt(1.3 * reach * (length + reach) / (0.8 * MOST_SAMPLES)))
     left, top = min(foot_column, head_column) - reach, min(foot_row, head_row) - reach
-    count = 0
+    frames, count = _part_frames(lens, pose), 0
     for i in range(int((abs(foot_row - head_row) + 2 * reach) / step) + 1):
+        # Rows are staggered, so that samples cross an upright edge one at a time.
+        stagger = i * 0.618 % 1.0
         for j in range(int((abs(foot_column - head_column) + 2 * reach) / step) + 1):
-            # Rows are staggered, so that samples cross an upright edge one at a time.
-            column, row = left + (j + i * 0.618 % 1.0) * step, top + i * step
+            column, row = left + (j + stagger) * step, top + i * step
             ray = pixel_ray(lens, column, row)
             best, best_rank, best_depth, inmost = 0, math.inf, 0.0, math.inf
             for part in range(len(PARTS)):
-                outside, depth = _hit(lens, pose, part, ray)
+                outside, depth = _hit(frames, part, ray)
                 rank = depth if outside < 0.0 else 1000.0 + outside
                 inmost = min(inmost, outside)
                 if rank < best_rank:
                     best, best_rank, best_depth = part, rank, depth
             cover = min(0.5 - inmost / (2 * EDGE), 0.97)
-            if cover > 0.1 and best_depth > 0.1 and count < len(out):
+            if cover > 0.1 and best_depth > 0.1 and count < out.shape[1]:
                 matching = lens.depth_noise * best_depth**2
                 area = (step * best_depth / lens.focal) ** 2
-                out[count, COLUMN], out[count, ROW], out[count, DEPTH] = column, row, best_depth
-                out[count, COVER], out[count, BAND] = cover, PARTS[best, 6]
-                out[count, NOISE] = math.sqrt(PARTS[best, 4] ** 2 + matching**2)
-                out[count, WEIGHT] = PARTS[best, 5] * area / INDEPENDENT_AREA
+                out[COLUMN, count], out[ROW, count], out[DEPTH, count] = column, row, best_depth
+                out[COVER, count], out[BAND, count] = cover, PARTS[best, 6]
+                out[NOISE, count] = math.sqrt(PARTS[best, 4] ** 2 + matching**2)
+                out[WEIGHT, count] = PARTS[best, 5] * area / INDEPENDENT_AREA
                 count += 1
     return count
 
 
-@kernel
-def claim_of(lens: Lens, pose: Pose, x: float, y: float, z: float, depth: float) -> float:
+@lean_kernel
+def _claim_of(lens: Lens, pose: Pose, x: f32, y: f32, z: f32, depth: f32) -> f32:
     """How far a point belongs to the body, with its arms and bag: from 0 to 1."""
-    below = pose.height - z
-    radius = min(max(0.11 + 1.1 * (below - 0.17), 0.11), 0.24) * math.sqrt(pose.height / 1.7)
-    aside = max(math.sqrt((x - pose.x) ** 2 + (y - pose.y) ** 2) - radius, 0.0)
-    slack = 0.05**2 + (0.7 * lens.depth_noise * depth * depth) ** 2
-    gap = (aside * aside + min(below, 0.0) ** 2) / slack
-    return 1.0 / (1.0 + gap * gap / 4) if gap < 25.0 else 0.0
+    below, dx, dy = f32(pose.height) - z, x - f32(pose.x), y - f32(pose.y)
+    radius = min(max(f32(0.11) + f32(1.1) * (below - f32(0.17)), f32(0.11)), f32(0.24))
+    radius *= f32(math.sqrt(pose.height / REFERENCE_HEIGHT))
+    aside, above = max(np.sqrt(dx * dx + dy * dy) - radius, f32(0)), min(below, f32(0))
+    matching = f32(0.7 * lens.depth_noise) * depth * depth
+    gap = (aside * aside + above * above) / (f32(0.05**2) + matching * matching)
+    return f32(4) / (f32(4) + gap * gap) if gap < f32(25) else f32(0)
 
 
-@kernel
+@lean_kernel
 def add_claim(lens: Lens, pixels: Pixels, pose: Pose, amount: float) -> None:
     """Add a body's claim on the pixels; the same call with −amount takes it back."""
     top, bottom, left, right = image_box(lens, pixels.depth.shape, pose, 0.42)
     for row in range(top, bottom):
-        for column in range(left, right):
-            if pixels.free[row, column]:
-                pixels.claimed[row, column] += amount * _claim_at(lens, pixels, pose, row, column)
-
-
-@kernel
-def _claim_at(lens: Lens, pixels: Pixels, pose: Pose, row: int, column: int) -> float:
-    x, y = float(pixels.point[row, column, 0]), float(pixels.point[row, column, 1])
-    z, depth = float(pixels.point[row, column, 2]), float(pixels.depth[row, column])
-    return claim_of(lens, pose, x, y, z, depth)
+        # Slices, and no branch, so that the loop vectorises.
+        x, y = pixels.point[0, row, left:right], pixels.point[1, row, left:right]
+        z, depth = pixels.point[2, row, left:right], pixels.depth[row, left:right]
+        free, claimed = pixels.free[row, left:right], pixels.claimed[row, left:right]
+        for k in range(len(claimed)):
+            claim = f32(amount) * _claim_of(lens, pose, x[k], y[k], z[k], depth[k])
+            claimed[k] += claim if free[k] else f32(0)
 
 
 @kernel
@@ -158,15 +172,15 @@ def survey(lens: Lens, pixels: Pixels, pose: Pose, colours: np.ndarray) -> tuple
         for column in range(left, right):
             if not pixels.free[row, column] or pixels.claimed[row, column] > 0.4:
                 continue
-            x, y = pixels.point[row, column, 0], pixels.point[row, column, 1]
-            z = pixels.point[row, column, 2]
+            x, y = pixels.point[0, row, column], pixels.point[1, row, column]
+            z = pixels.point[2, row, column]
             area = (pixels.depth[row, column] / lens.focal) ** 2
             distance = math.sqrt((x - pose.x) ** 2 + (y - pose.y) ** 2)
             if distance < 0.17:
                 within[int(z / 0.02)] += area
             elif 0.21 < distance < 0.38:
                 beside[int(z / 0.02)] += area
-            if _claim_at(lens, pixels, pose, row, column) > 0.5:
+            if _claim_of(lens, pose, x, y, z, pixels.depth[row, column]) > 0.5:
                 band = HEAD if z > 0.86 * pose.height else TRUNK if z > 0.5 * pose.height else LEGS
                 colours[band, pixels.colour[row, column]] += area
     above = 0.0

@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
+from numpy import float32 as f32
 
-from pedtwin.core.jit import fast_kernel, kernel
+from pedtwin.core.jit import fast_kernel, kernel, lean_kernel
 from pedtwin.tracker.robust.body import (
     BAND,
     COLUMN,
@@ -26,7 +27,10 @@ THROUGH_ODDS = 0.05
 LATTICE = 0.03
 """Metres. The ratio is worked out at the corners of the cells that hold particles, and
 interpolated, so that more particles cost little."""
-_SIDE = 128
+_SIDE = 64
+_LANES = 32
+"""Samples are padded to a multiple of this, so that vector loops leave no remainder."""
+_EXPECTED, _FOUND, _COLOUR, _CLAIMED, _FREE = range(5)
 
 
 @kernel
@@ -40,64 +44,98 @@ def weigh_positions(
     out: np.ndarray,
 ) -> None:
     """Fill `out` with the log-likelihood ratio of a body at each of `positions`, near `pose`."""
-    samples = np.empty((2 * MOST_SAMPLES, 7), np.float32)
-    samples = samples[: front_surface(lens, pose, samples)]
-    cells = np.full((_SIDE, _SIDE), np.nan, np.float32)
+    samples = np.zeros((7, 2 * MOST_SAMPLES), f32)
+    count = front_surface(lens, pose, samples)
+    places = np.empty(-(-count // _LANES) * _LANES, np.int32)
+    for padding in range(count, len(places)):
+        samples[NOISE, padding] = 1.0
+    seen = np.zeros((5, len(places)), f32)
+    cells = np.full((_SIDE, _SIDE), np.nan, f32)
     for k in range(len(positions)):
         across, along = (positions[k, 0] - pose.x) / LATTICE, (positions[k, 1] - pose.y) / LATTICE
-        out[k] = 0.0
-        for i in range(math.floor(across), math.floor(across) + 2):
-            for j in range(math.floor(along), math.floor(along) + 2):
-                tabled = max(abs(i), abs(j)) < _SIDE // 2
-                value = cells[i, j] if tabled else np.float32(np.nan)
-                if math.isnan(value):
-                    dx, dy = i * LATTICE, j * LATTICE
-                    value = np.float32(_log_ratio(lens, pixels, samples, odds, hidden_odds, dx, dy))
-                    if tabled:
-                        cells[i, j] = value
-                out[k] += value * (1 - abs(across - i)) * (1 - abs(along - j))
+        total = 0.0
+        for corner in range(4):
+            i, j = math.floor(across) + corner // 2, math.floor(along) + corner % 2
+            tabled = max(abs(i), abs(j)) < _SIDE // 2
+            value = cells[i, j] if tabled else f32(np.nan)
+            if math.isnan(value):
+                _place(lens, pixels.depth.shape, samples, i * LATTICE, j * LATTICE, places, seen)
+                _look_up(pixels, odds, samples, places[:count], seen)
+                value = _log_ratio(samples, seen, f32(hidden_odds))
+                if tabled:
+                    cells[i, j] = value
+            total += value * (1 - abs(across - i)) * (1 - abs(along - j))
+        out[k] = total
+
+
+@lean_kernel
+def _place(
+    lens: Lens,
+    shape: tuple[int, int],
+    samples: np.ndarray,
+    dx: float,
+    dy: float,
+    places: np.ndarray,
+    seen: np.ndarray,
+) -> None:
+    """Each sample's depth and flat pixel index (−1 outside), with the body moved by (dx, dy)."""
+    r, cx, cy = lens.rotation, f32(lens.cx), f32(lens.cy)
+    sideways = f32(lens.focal * (r[0, 0] * dx + r[0, 1] * dy))
+    downward = f32(lens.focal * (r[1, 0] * dx + r[1, 1] * dy))
+    farther = f32(r[2, 0] * dx + r[2, 1] * dy)
+    for s in range(len(places)):
+        depth = samples[DEPTH, s]
+        inverse = f32(1) / max(depth + farther, f32(0.05))
+        u = cx + f32(0.5) + ((samples[COLUMN, s] - cx) * depth + sideways) * inverse
+        v = cy + f32(0.5) + ((samples[ROW, s] - cy) * depth + downward) * inverse
+        inside = (u > f32(0)) & (u < f32(shape[1])) & (v > f32(0)) & (v < f32(shape[0]))
+        places[s] = np.int32(v) * np.int32(shape[1]) + np.int32(u) if inside else -1
+        seen[_EXPECTED, s] = depth + farther
+
+
+@lean_kernel
+def _look_up(
+    pixels: Pixels, odds: np.ndarray, samples: np.ndarray, places: np.ndarray, seen: np.ndarray
+) -> None:
+    """What the frame has at each sample. This pass alone cannot vectorise."""
+    for s in range(len(places)):
+        at = np.uint32(max(places[s], 0))
+        seen[_FOUND, s] = pixels.depth.flat[at] if places[s] >= 0 else f32(0)
+        seen[_COLOUR, s] = odds[np.uint32(samples[BAND, s]), pixels.colour.flat[at]]
+        seen[_CLAIMED, s], seen[_FREE, s] = pixels.claimed.flat[at], pixels.free.flat[at]
 
 
 @fast_kernel
-def _log_ratio(
-    lens: Lens,
-    pixels: Pixels,
-    samples: np.ndarray,
-    odds: np.ndarray,
-    hidden_odds: float,
-    dx: float,
-    dy: float,
-) -> float:
-    """Σ weight · log(1 − cover + cover · ratio) over the surface moved by (dx, dy).
+def _log_ratio(samples: np.ndarray, seen: np.ndarray, hidden_odds: np.float32) -> np.float32:
+    """Σ weight · log(1 − cover + cover · ratio) over the samples that have depth.
 
     ratio = match / (1 + MATCH_ODDS · claimed) + hidden, where match peaks at the surface's depth
     and hidden falls from `hidden_odds` well in front of the surface to THROUGH_ODDS behind it.
     """
-    r = lens.rotation
-    sideways = lens.focal * (r[0, 0] * dx + r[0, 1] * dy)
-    downward = lens.focal * (r[1, 0] * dx + r[1, 1] * dy)
-    farther = r[2, 0] * dx + r[2, 1] * dy
-    rows, columns = pixels.depth.shape
-    total = 0.0
-    for s in range(len(samples)):
-        expected = samples[s, DEPTH] + farther
-        inverse = 1.0 / max(expected, 0.05)
-        u = lens.cx + ((samples[s, COLUMN] - lens.cx) * samples[s, DEPTH] + sideways) * inverse
-        v = lens.cy + ((samples[s, ROW] - lens.cy) * samples[s, DEPTH] + downward) * inverse
-        if not (-0.5 < u < columns - 0.5 and -0.5 < v < rows - 0.5):
-            continue
-        row, column = np.uint32(v + 0.5), np.uint32(u + 0.5)
-        if pixels.depth[row, column] == 0.0:
-            continue
-        error = (pixels.depth[row, column] - expected) / samples[s, NOISE]
-        near = 1.0 / (1.0 + error * error / 4)
-        near *= near
-        in_front = min(max(0.25 - error / 4, 0.0), 1.0)
-        ratio = THROUGH_ODDS + in_front * (hidden_odds - THROUGH_ODDS)
-        if pixels.free[row, column]:
-            colour = odds[np.uint32(samples[s, BAND]), pixels.colour[row, column]]
-            ratio += MATCH_ODDS * near * colour / (1.0 + MATCH_ODDS * pixels.claimed[row, column])
-        else:
-            ratio += 0.75 * near
-        total += samples[s, WEIGHT] * math.log(np.float32(1.0 + samples[s, COVER] * (ratio - 1.0)))
+    zero, one, quarter = f32(0), f32(1), f32(0.25)
+    match_odds, through_odds = f32(MATCH_ODDS), f32(THROUGH_ODDS)
+    total = zero
+    for s in range(seen.shape[1]):
+        error = (seen[_FOUND, s] - seen[_EXPECTED, s]) / samples[NOISE, s]
+        near = one / (one + error * error * quarter)
+        in_front = min(max(quarter - error * quarter, zero), one)
+        peak = match_odds * seen[_COLOUR, s] / (one + match_odds * seen[_CLAIMED, s])
+        ratio = through_odds + in_front * (hidden_odds - through_odds)
+        ratio += near * near * (peak if seen[_FREE, s] else f32(0.75))
+        term = samples[WEIGHT, s] * vector_log(one + samples[COVER, s] * (ratio - one))
+        total += term if seen[_FOUND, s] else zero
     return total
+
+
+@lean_kernel
+def vector_log(x: np.float32) -> np.float32:
+    """log x = 8 artanh((⁴√x − 1) / (⁴√x + 1)), by its series: within 2e-5 from 0.05 to 22.
+
+    The library's logarithm is a call, which would keep the loop from vectorising.
+    """
+    root = np.sqrt(np.sqrt(x))
+    t = (root - f32(1)) / (root + f32(1))
+    u = t * t
+    return f32(
+        t * (f32(8) + u * (f32(8 / 3) + u * (f32(8 / 5) + u * (f32(8 / 7) + u * f32(8 / 9)))))
+    )

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from pedtwin.core.frame import CONSTANT_VELOCITY, MNL, RANDOM_WALK
-from pedtwin.core.jit import kernel
+from pedtwin.core.jit import kernel, lean_kernel
 from pedtwin.core.mnl import (
     ALTERNATIVES,
     FEATURES,
@@ -72,7 +72,7 @@ def step_chances(people: np.ndarray, index: int, parameters: np.ndarray) -> np.n
     return chances
 
 
-@kernel
+@lean_kernel
 def predict(
     particles: np.ndarray,
     seconds: float,
@@ -112,7 +112,7 @@ def predict(
         _draw_apparent(p, normal[k, 0], normal[k, 1], apparent[k])
 
 
-@kernel
+@lean_kernel
 def _draw_apparent(p: np.ndarray, normal_x: float, normal_y: float, apparent: np.ndarray) -> None:
     """Draw from N(position, VAR_P + SWAY²), then take the draw as a Kalman measurement."""
     variance = p[VAR_P] + SWAY**2

@@ -8,9 +8,10 @@ import shapely
 
 from pedtwin.core.camera import Calibration
 from pedtwin.core.frame import Frame
-from pedtwin.core.jit import kernel
+from pedtwin.core.jit import lean_kernel
 from pedtwin.core.site import Site
 from pedtwin.tracker.robust.appearance import COLOUR_BINS, colour_bin
+from pedtwin.tracker.vision.pixels import kernel_view
 
 SAMPLE_SPACING = 0.028
 """Metres between the pixels that are read, on a body in the middle of the measured area."""
@@ -20,6 +21,8 @@ PLAN_CELL = 0.05
 STRUCTURE_MARGIN = 0.1
 SETTLE_SECONDS = 2.5
 """What stays at one depth for this long and is nobody's is furniture."""
+_SETTLED, _CANDIDATE, _HELD = range(3)
+"""For each pixel: the furniture's depth, a candidate for it, and how long that has held."""
 
 
 class Lens(NamedTuple):
@@ -37,7 +40,7 @@ class Lens(NamedTuple):
 class Pixels(NamedTuple):
     depth: np.ndarray
     point: np.ndarray
-    """(rows, columns, 3), valid where `free`."""
+    """(3, rows, columns), valid where `free`."""
     colour: np.ndarray
     """Index of the colour bin, valid where `free`."""
     free: np.ndarray
@@ -73,7 +76,7 @@ class Scene:
         shape = (-(-calibration.height // self._stride), -(-calibration.width // self._stride))
         self.pixels = Pixels(
             np.zeros(shape, np.float32),
-            np.zeros((*shape, 3), np.float32),
+            np.zeros((3, *shape), np.float32),
             np.zeros(shape, np.uint8),
             np.zeros(shape, np.bool_),
             np.zeros(shape, np.float32),
@@ -81,14 +84,13 @@ class Scene:
         self.plan = _plan(site, region)
         self.crowd_colours = np.ones(COLOUR_BINS)
         """Counts of each colour among the free pixels of recent frames."""
-        self._furniture = np.zeros((*shape, 3), np.float32)
+        self._furniture = np.zeros((3, *shape), np.float32)
 
     def read(self, frame: Frame, seconds: float) -> None:
         self.crowd_colours *= math.exp(-seconds / 5.0)
-        colour, depth = np.ascontiguousarray(frame.colour), np.ascontiguousarray(frame.depth)
         _read_pixels(
-            _read_only(colour),
-            _read_only(depth),
+            kernel_view(frame.colour, np.uint8),
+            kernel_view(frame.depth, np.float32),
             self._stride,
             self.lens,
             self.plan,
@@ -100,13 +102,6 @@ class Scene:
     def learn_furniture(self, seconds: float) -> None:
         """Call once the tracks have made their claims."""
         _learn_furniture(self.pixels, self.lens, seconds, self._furniture)
-
-
-def _read_only(array: np.ndarray) -> np.ndarray:
-    """One array type for the kernel, whoever made the frame."""
-    view = array.view()
-    view.flags.writeable = False
-    return view
 
 
 def _plan(site: Site, region: shapely.Geometry) -> Plan:
@@ -122,7 +117,7 @@ def _plan(site: Site, region: shapely.Geometry) -> Plan:
     return Plan(left, bottom, structure.astype(np.float32))
 
 
-@kernel
+@lean_kernel
 def plan_cell(plan: Plan, x: float, y: float) -> tuple[int, int]:
     """Row and column of a floor point, held to the grid."""
     rows, columns = plan.structure.shape
@@ -130,7 +125,7 @@ def plan_cell(plan: Plan, x: float, y: float) -> tuple[int, int]:
     return row, min(max(int((x - plan.left) / PLAN_CELL), 0), columns - 1)
 
 
-@kernel
+@lean_kernel
 def project(lens: Lens, x: float, y: float, z: float) -> tuple[float, float, float]:
     """A world point's column, row and depth."""
     r = lens.rotation
@@ -144,7 +139,7 @@ def project(lens: Lens, x: float, y: float, z: float) -> tuple[float, float, flo
     )
 
 
-@kernel
+@lean_kernel
 def pixel_ray(lens: Lens, column: float, row: float) -> tuple[float, float, float]:
     """The world direction of a pixel, scaled to one metre of depth."""
     r, a, b = lens.rotation, (column - lens.cx) / lens.focal, (row - lens.cy) / lens.focal
@@ -155,7 +150,7 @@ def pixel_ray(lens: Lens, column: float, row: float) -> tuple[float, float, floa
     )
 
 
-@kernel
+@lean_kernel
 def _read_pixels(
     colour: np.ndarray,
     depth: np.ndarray,
@@ -166,50 +161,64 @@ def _read_pixels(
     pixels: Pixels,
     crowd_colours: np.ndarray,
 ) -> None:
+    """Most pixels are floor, so a vector pass over each row first marks those worth a look."""
     rows, columns = pixels.depth.shape
+    eye, rise = np.float32(lens.position[2]), np.float32(lens.rotation[0, 2] / lens.focal)
+    low, high = np.float32(LOWEST - 0.01), np.float32(HIGHEST + 0.01)
     for row in range(rows):
+        source, depths, free = depth[row * stride], pixels.depth[row], pixels.free[row]
         for column in range(columns):
-            v, u = row * stride, column * stride
-            d = depth[v, u] if depth[v, u] > 0.0 else 0.0
-            pixels.depth[row, column] = d
-            pixels.free[row, column] = False
+            depths[column] = source[np.uint64(column * stride)]
+        first = np.float32(pixel_ray(lens, 0.0, float(row))[2])
+        for column in range(columns):
+            d = depths[column] if depths[column] > 0 else np.float32(0)
+            z = eye + d * (first + rise * np.float32(np.int32(column)))
+            depths[column], free[column] = d, (d > 0) & (z > low) & (z < high)
             pixels.claimed[row, column] = 0.0
-            ray_x, ray_y, ray_z = pixel_ray(lens, float(column), float(row))
-            z = lens.position[2] + d * ray_z
-            if d == 0.0 or not LOWEST < z < HIGHEST:
-                continue
-            x, y = lens.position[0] + d * ray_x, lens.position[1] + d * ray_y
-            if z < plan.structure[plan_cell(plan, x, y)]:
-                continue
-            if _same_depth(lens, d, float(furniture[row, column, 0])):
-                continue
-            pixels.free[row, column] = True
-            pixels.point[row, column, 0] = x
-            pixels.point[row, column, 1] = y
-            pixels.point[row, column, 2] = z
-            index = colour_bin(colour[v, u, 0], colour[v, u, 1], colour[v, u, 2])
-            pixels.colour[row, column] = index
-            crowd_colours[index] += 1.0
+        for column in range(columns):
+            if free[column]:
+                free[column] = _place_point(lens, plan, furniture, pixels, row, column)
+                if free[column]:
+                    v, u = row * stride, column * stride
+                    index = colour_bin(colour[v, u, 0], colour[v, u, 1], colour[v, u, 2])
+                    pixels.colour[row, column] = index
+                    crowd_colours[index] += 1.0
 
 
-@kernel
+@lean_kernel
+def _place_point(
+    lens: Lens, plan: Plan, furniture: np.ndarray, pixels: Pixels, row: int, column: int
+) -> bool:
+    """Store a pixel's point and return True, unless it is floor, structure or furniture."""
+    d = float(pixels.depth[row, column])
+    ray_x, ray_y, ray_z = pixel_ray(lens, float(column), float(row))
+    x, y = lens.position[0] + d * ray_x, lens.position[1] + d * ray_y
+    z = lens.position[2] + d * ray_z
+    if not LOWEST < z < HIGHEST or z < plan.structure[plan_cell(plan, x, y)]:
+        return False
+    pixels.point[0, row, column], pixels.point[1, row, column] = x, y
+    pixels.point[2, row, column] = z
+    return not _same_depth(lens, d, float(furniture[_SETTLED, row, column]))
+
+
+@lean_kernel
 def _same_depth(lens: Lens, depth: float, other: float) -> bool:
     return abs(depth - other) < 0.05 + 1.5 * lens.depth_noise * depth * depth
 
 
-@kernel
+@lean_kernel
 def _learn_furniture(pixels: Pixels, lens: Lens, seconds: float, furniture: np.ndarray) -> None:
-    """Each pixel holds the furniture's depth, a candidate for it, and how long that has held."""
     rows, columns = pixels.depth.shape
+    settled, candidate, held = furniture[_SETTLED], furniture[_CANDIDATE], furniture[_HELD]
     for row in range(rows):
         for column in range(columns):
-            d = float(pixels.depth[row, column])
             if pixels.free[row, column] and pixels.claimed[row, column] < 0.3:
-                if _same_depth(lens, d, float(furniture[row, column, 1])):
-                    furniture[row, column, 2] += seconds
-                    if furniture[row, column, 2] > SETTLE_SECONDS:
-                        furniture[row, column, 0] = furniture[row, column, 1]
+                d = float(pixels.depth[row, column])
+                if _same_depth(lens, d, float(candidate[row, column])):
+                    held[row, column] += seconds
+                    if held[row, column] > SETTLE_SECONDS:
+                        settled[row, column] = candidate[row, column]
                 else:
-                    furniture[row, column, 1], furniture[row, column, 2] = d, 0.0
-            elif furniture[row, column, 2] > 0.0:
-                furniture[row, column, 2] -= seconds
+                    candidate[row, column], held[row, column] = d, 0.0
+            elif held[row, column] > 0.0:
+                held[row, column] -= seconds
