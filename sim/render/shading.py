@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pedtwin.core.jit import fast_kernel, kernel
+from pedtwin.core.jit import fast_kernel, lean_kernel
 from pedtwin.sim.render.triangles import RUN
 
 _CLEAR = 0.1
@@ -67,7 +67,7 @@ def shade(
                     colour[row, column, channel] = min(max(value, 0), 255)
 
 
-@kernel
+@lean_kernel
 def soften_outlines(
     touched: np.ndarray, nearest: np.ndarray, depth: np.ndarray, colour: np.ndarray
 ) -> None:
@@ -95,7 +95,7 @@ def soften_outlines(
                             colour[row + down, column + across, channel] = other - shift
 
 
-@kernel
+@lean_kernel
 def name_pixels(person: np.ndarray, touched: np.ndarray, nearest: np.ndarray) -> None:
     """Replace each 1 + face index in `nearest` by the id of the face's person."""
     for row in range(touched.shape[0]):

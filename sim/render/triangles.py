@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from pedtwin.core.camera import MAX_RANGE
-from pedtwin.core.jit import kernel
+from pedtwin.core.jit import kernel, lean_kernel
 
 NEAR = 0.1
 """Metres. Nothing nearer is drawn."""
@@ -36,7 +36,7 @@ def project(vertices: np.ndarray, camera: np.ndarray) -> np.ndarray:
     return points
 
 
-@kernel
+@lean_kernel
 def _row(table: np.ndarray, index: int) -> Triple:
     return table[index, 0], table[index, 1], table[index, 2]
 
@@ -46,7 +46,7 @@ def _cross(p: Triple, q: Triple) -> Triple:
     return p[1] * q[2] - p[2] * q[1], p[2] * q[0] - p[0] * q[2], p[0] * q[1] - p[1] * q[0]
 
 
-@kernel
+@lean_kernel
 def _set_up(a: Triple, b: Triple, c: Triple, window: Window) -> tuple[Edges, float, int, int]:
     """A face's edge functions, their scale, and its range of rows: empty if it looks away."""
     edges = _cross(c, b), _cross(a, c), _cross(b, a)
@@ -60,21 +60,28 @@ def _set_up(a: Triple, b: Triple, c: Triple, window: Window) -> tuple[Edges, flo
     return edges, volume, math.ceil(top), math.floor(bottom) + 1
 
 
-@kernel
+@lean_kernel
 def _span(edges: Edges, row: int, window: Window) -> tuple[int, int]:
     """The range of a row's columns where no edge function is negative."""
     left, right = window[0], window[1]
-    for slope, rise, offset in edges:
-        rest = rise * row + offset
-        if slope > 0:
-            left = max(left, -rest / slope)
-        elif slope < 0:
-            right = min(right, -rest / slope)
-        elif rest < 0:
-            right = -math.inf
+    left, right = _narrowed(edges[0], row, left, right)
+    left, right = _narrowed(edges[1], row, left, right)
+    left, right = _narrowed(edges[2], row, left, right)
     if left > right:
         return 0, 0
     return math.ceil(left), math.floor(right) + 1
+
+
+@lean_kernel
+def _narrowed(edge: Triple, row: int, left: float, right: float) -> tuple[float, float]:
+    """With no branches: the slopes of small faces are too mixed for the processor to guess."""
+    slope, rest = edge[0], edge[1] * row + edge[2]
+    crossing = -rest / slope
+    left, right = (
+        max(left, crossing if slope > 0 else left),
+        min(right, crossing if slope < 0 else right),
+    )
+    return left, -math.inf if (slope == 0) & (rest < 0) else right
 
 
 @kernel
@@ -104,7 +111,7 @@ def draw_depth(
     return touched
 
 
-@kernel
+@lean_kernel
 def _corners(points: np.ndarray, faces: np.ndarray, face: int) -> Edges:
     return _row(points, faces[face, 0]), _row(points, faces[face, 1]), _row(points, faces[face, 2])
 
@@ -146,20 +153,22 @@ def _count_pixels(
 ) -> tuple[int, int]:
     """The pixels of `window` that any of the faces covers: all, and those in the image."""
     column0, row0 = math.floor(window[0]), math.floor(window[2])
-    covered = np.zeros((int(window[3] - row0) + 1, int(window[1] - column0) + 1), np.uint8)
+    opened = np.zeros((int(window[3] - row0) + 1, int(window[1] - column0) + 2), np.int16)
     for face in range(len(faces)):
         a, b, c = _corners(points, faces, face)
         edges, _, top, bottom = _set_up(a, b, c, window)
         for row in range(top, bottom):
             left, right = _span(edges, row, window)
-            for column in range(left, right):
-                covered[row - row0, column - column0] = 1
+            if left < right:  # Marking its ends is cheaper than filling it.
+                opened[row - row0, left - column0] += 1
+                opened[row - row0, right - column0] -= 1
     whole = inside = 0
-    for row in range(covered.shape[0]):
-        for column in range(covered.shape[1]):
-            whole += covered[row, column]
-            if 0 <= row + row0 < height and 0 <= column + column0 < width:
-                inside += covered[row, column]
+    for row in range(opened.shape[0]):
+        spans = 0
+        for column in range(opened.shape[1]):
+            spans += opened[row, column]
+            whole += spans > 0
+            inside += (spans > 0) & (0 <= row + row0 < height) & (0 <= column + column0 < width)
     return whole, inside
 
 
