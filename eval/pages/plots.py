@@ -48,20 +48,33 @@ def plot_shape(axes: Axes, shape: shapely.Geometry, **style: object) -> None:
 
 def plot_site(axes: Axes, site: Site, *, whole: bool = False) -> None:
     """Draw the plan beneath whatever else is plotted: round the measured area, or `whole`."""
+    shown = geometry(site.floor).buffer(0.5) if whole else site.measured.buffer(2.0)
+    left, bottom, right, top = shown.bounds
     plot_shape(axes, geometry(site.floor), facecolor="#f3f4f6", edgecolor="#8a93a0", zorder=0)
     for entrance in site.entrances:
         plot_shape(axes, entrance.outline, facecolor="#cfe8d5", edgecolor="none", zorder=0.1)
-        _label(axes, entrance.outline.centroid.coords[0], entrance.name)
+        if (part := entrance.outline.intersection(shown.envelope)).area > 0:
+            _label_within(axes, part, entrance.name, left, right)
     for obstacle in site.obstacles:
         plot_shape(axes, obstacle.outline, facecolor="#4a5361", edgecolor="none", zorder=1.5)
     for gate in site.gates:
         _label(axes, gate.at, gate.name)
     if site.area is not None:
         plot_shape(axes, site.measured, fill=False, edgecolor="#2563eb", linestyle="--", zorder=1.6)
-    shown = geometry(site.floor).buffer(0.5) if whole else site.measured.buffer(2.0)
-    left, bottom, right, top = shown.bounds
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", xlabel="x (m)", ylabel="y (m)")
 
 
-def _label(axes: Axes, at: tuple[float, float], text: str) -> None:
-    axes.text(*at, plain(text), ha="center", va="center", fontsize=8, clip_on=True, zorder=5)
+def _label_within(axes: Axes, part: shapely.Geometry, text: str, left: float, right: float) -> None:
+    """Near a side of the plot a name runs inward, so that the side does not cut it."""
+    x, y = part.centroid.coords[0]
+    margin = 0.1 * (right - left)
+    if x < left + margin:
+        _label(axes, (part.bounds[0], y), f" {text}", "left")
+    elif x > right - margin:
+        _label(axes, (part.bounds[2], y), f"{text} ", "right")
+    else:
+        _label(axes, (x, y), text)
+
+
+def _label(axes: Axes, at: tuple[float, float], text: str, align: str = "center") -> None:
+    axes.text(*at, plain(text), ha=align, va="center", fontsize=8, clip_on=True, zorder=5)
