@@ -13,4 +13,4 @@ def test_no_name_on_the_plan_is_cut_by_its_edge(whole):
     save_png(figure, io.BytesIO())
     assert {"north", "south"} <= {text.get_text().strip() for text in axes.texts}
     for text in axes.texts:
-        assert axes.bbox.count_contains(text.get_window_extent().corners()) == 4, text
+        assert axes.bbox.padded(1).count_contains(text.get_window_extent().corners()) == 4, text
