@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+from pedtwin.core import Frame, Site
+from pedtwin.sim.rig import CameraSettings
+from pedtwin.tracker.robust import body
+from pedtwin.tracker.robust.appearance import BANDS, COLOUR_BINS
+from pedtwin.tracker.robust.likelihood import LATTICE, vector_log, weigh_positions
+from pedtwin.tracker.robust.scene import Scene
+
+CAMERA = CameraSettings(scale=0.4).calibration()
+SITE = Site(floor=[[-9, 8], [9, 8], [9, 25], [-9, 25]])
+
+
+def test_the_series_is_the_logarithm_over_the_range_of_the_ratios():
+    values = np.geomspace(0.05, 22, 200, dtype=np.float32)
+    assert [vector_log(value) for value in values] == pytest.approx(np.log(values), abs=2e-5)
+
+
+def written_out(scene, samples, odds, shift):
+    lens, pixels = scene.lens, scene.pixels
+    column, row, depth, cover, noise, weight, band = samples.astype(float)
+    points = np.array(
+        [(column - lens.cx) / lens.focal, (row - lens.cy) / lens.focal, depth * 0 + 1]
+    )
+    points = points * depth + (lens.rotation @ [*shift, 0])[:, None]
+    u, v = np.rint(points[:2] / points[2] * lens.focal + [[lens.cx], [lens.cy]]).astype(int)
+    inside = (u >= 0) & (u < pixels.depth.shape[1]) & (v >= 0) & (v < pixels.depth.shape[0])
+    at = v * inside, u * inside
+    error = (pixels.depth[at] - points[2]) / noise
+    match = 10 * odds[band.astype(int), pixels.colour[at]] / (1 + 10 * pixels.claimed[at])
+    ratio = np.where(pixels.free[at], match, 0.75) / (1 + error**2 / 4) ** 2
+    ratio += 0.05 + 0.95 * np.clip((1 - error) / 4, 0, 1)
+    return (weight * np.log(1 - cover + cover * ratio))[inside & (pixels.depth[at] > 0)].sum()
+
+
+@pytest.mark.parametrize("x", [0.0, -6.6], ids=["in the middle", "cut by the image's edge"])
+def test_the_likelihood_equals_its_formula(x):
+    random, pose = np.random.default_rng(0), body.Pose(x, 15.0, 1.7, 0.6, 0.0)
+    shape = (CAMERA.height, CAMERA.width)
+    depth = random.normal(CAMERA.project(np.array([[x, 15, 1.1]]))[0, 2], 0.4, shape)
+    depth = (depth * (random.random(shape) > 0.1)).astype(np.float32)
+    colour = random.integers(256, size=(*shape, 3), dtype=np.uint8)
+    scene = Scene(CAMERA, SITE, SITE.measured, 0.25)
+    scene.read(Frame(index=0, time=0, colour=colour, depth=depth), 0.1)
+    body.add_claim(scene.lens, scene.pixels, pose._replace(x=x + 0.3), 1.0)
+    odds, samples = random.uniform(0.5, 2, (BANDS, COLOUR_BINS)), np.zeros((7, 256), np.float32)
+    samples = samples[:, : body.front_surface(scene.lens, pose, samples)]
+    shifts, weights = LATTICE * np.array([(0, 0), (3, -2), (-4, 1), (40, 2)]), np.empty(4)
+    weigh_positions(scene.lens, scene.pixels, pose, odds, 1.0, pose[:2] + shifts, weights)
+    expected = [written_out(scene, samples, odds, shift) for shift in shifts]
+    assert np.ptp(expected) > 0.5
+    assert weights == pytest.approx(expected, abs=1e-3)
