@@ -35,7 +35,9 @@ def record(
         shares = np.column_stack([np.maximum(enters, from_), np.minimum(leaves, until)])
         spans = _united(began[:, None] + shares * lasts[:, None])
         if settings.jitter:
-            spans = _united(spans + random.normal(0, settings.jitter, spans.shape))
+            # Where the recording cuts an occlusion off, no edge was timed.
+            timed = (np.abs(spans) > _TOUCHING) & (np.abs(spans - duration) > _TOUCHING)
+            spans = _united(spans + timed * random.normal(0, settings.jitter, spans.shape))
         spans = _sampled(spans, settings, duration, random) if settings.rate else spans
         spans = _united(spans.clip(0, duration))
         rows.append(pd.DataFrame({"ray": ray, "start": spans[:, 0], "end": spans[:, 1]}))

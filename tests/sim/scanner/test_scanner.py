@@ -47,6 +47,14 @@ def test_noise_has_the_size_that_was_set():
     assert len(occlusions(rate=100, wrong_readings=0.01)) == pytest.approx(300, rel=0.2)
 
 
+def test_jitter_leaves_an_occlusion_that_the_recording_cuts_off_open():
+    rows = [(frame, 1, 0.0, 3.0, 0.2) for frame in range(3)]
+    walks = TrackTable(pd.DataFrame(rows, columns=["frame", "id", "x", "y", "radius"]), 1.0)
+    for seed in range(4):
+        scan = record(walks, FAN, ScannerSettings(jitter=0.05), duration=2, seed=seed)
+        assert scan.occlusions.to_numpy().tolist() == [[1, 0, 2]]
+
+
 def test_occlusions_of_curved_walks_agree_with_shapely():
     square, settings = SquareSettings(people=8, bend=1), ScannerSettings(at=(10, -0.005), rays=9)
     walks = cross_square(square, duration=30, seed=0)
