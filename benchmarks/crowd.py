@@ -56,6 +56,19 @@ def our_seconds(scenario: Scenario) -> float:
     return time.process_time() - start
 
 
+def in_turn(small: Scenario, large: Scenario) -> tuple[float, float]:
+    """The seconds of each. A run of `small` follows each tenth of `large`, so that a change in the
+    machine's speed falls on both alike."""
+    frames, small_seconds, large_seconds = simulate_crowd(large), 0.0, 0.0
+    next(frames)
+    for _ in range(10):
+        start = time.process_time()
+        deque(islice(frames, large.frames // 10 + 1), maxlen=0)
+        large_seconds += time.process_time() - start
+        small_seconds += our_seconds(small) / 10
+    return small_seconds, large_seconds
+
+
 def jupedsim_seconds(people: int) -> float:
     """From our own starting positions, at JuPedSim's default step of 0.01 s."""
     shapes, first = places(people), next(simulate_crowd(hall(people)))
@@ -93,13 +106,13 @@ def megabytes(scenario: Scenario) -> float:
 
 def main() -> None:
     deque(islice(simulate_crowd(hall(400)), 2), maxlen=0)  # Compile or load the kernels.
-    ours = float(np.median([our_seconds(hall(1000)) for _ in range(3)]))
-    theirs, more = jupedsim_seconds(1000), our_seconds(hall(10_000))
+    ours, more = np.median([in_turn(hall(1000), hall(10_000)) for _ in range(3)], axis=0)
+    theirs = jupedsim_seconds(1000)
     short, long = (read_scenario("gates", {"duration": duration}) for duration in (90, 900))
     rows = [
         ("1,000 walkers, simulated s a second: JuPedSim, ours", SECONDS / theirs, SECONDS / ours),
         ("CPU seconds: 1,000 walkers, 10,000", ours, more),
-        ("CPU seconds on gates: 90 s, 900 s", our_seconds(short), our_seconds(long)),
+        ("CPU seconds on gates: 90 s, 900 s", *in_turn(short, long)),
         ("MB held on gates: 90 s, 900 s", megabytes(short), megabytes(long)),
     ]
     for label, first, second in rows:
