@@ -71,7 +71,7 @@ PUBLISHED_T_VALUES = np.array(
 PUBLISHED_STANDARD_ERRORS = (MnlParameters().to_array() - NULL_VALUES) / PUBLISHED_T_VALUES
 
 
-@kernel
+@lean_kernel
 def step_features(
     x: float,
     y: float,

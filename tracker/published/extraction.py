@@ -59,7 +59,8 @@ class Extractor:
         allowed = self._observed_cells if anywhere else self._region_cells
         cells = np.flatnonzero(occupancy > float(max(least * self._scale, 0)))
         chance = person_chance(occupancy.take(cells) / self._scale, top.take(cells), settings)
-        order = np.argsort(-chance, kind="stable")[: np.count_nonzero(chance > settings.threshold)]
+        likely = np.flatnonzero(chance > settings.threshold)
+        order = likely[np.argsort(-chance[likely], kind="stable")]
         row, column = np.divmod(cells[order], top.shape[1])
         places = np.column_stack([self._plan.x[column], self._plan.y[row]])
         return [

@@ -1,6 +1,7 @@
 """One person's particle filter. It knows nothing of images: the caller supplies the weights."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from pedtwin.core.frame import CONSTANT_VELOCITY, MNL, MOTION_MODELS, RANDOM_WAL
 from pedtwin.core.jit import kernel
 from pedtwin.tracker.published.learning import ParameterWalk
 from pedtwin.tracker.published.motion import draw_moves
+from pedtwin.tracker.published.noise import NoiseBank
 from pedtwin.tracker.published.resampling import even_out, systematic
 from pedtwin.tracker.published.settings import FilterSettings
 from pedtwin.tracker.published.switching import ChangeDetector, ZoneMap
@@ -50,10 +52,12 @@ class ParticleFilter:
         learn: bool = False,
         velocity: np.ndarray | None = None,
         zones: ZoneMap | None = None,
+        bank: NoiseBank | None = None,
     ) -> None:
         if system not in SYSTEMS:
             raise InputError(f"no system model '{system}'; {suggest(system, SYSTEMS)}")
         self._settings, self._random = settings, random
+        self._normal = random.standard_normal if bank is None else partial(bank.draw, random)
         self._adaptive = system == "adaptive"
         self._walk = ParameterWalk(settings, learn=learn)
         self._detector = ChangeDetector(settings.switching)
@@ -62,7 +66,7 @@ class ParticleFilter:
         self._models = _ALL_THREE if self._adaptive else (MOTION_MODELS.index(system),)
         self.states = np.array(states, dtype=float, order="C")
         self.velocity = np.zeros((len(states), 2))
-        self.parameters = self._walk.prior(len(states), random)
+        self.parameters = self._walk.prior(len(states), self._normal)
         """A row of learning.PARAMETERS for each parent."""
         self.parent = np.zeros(0, dtype=np.int64)
         """For each predicted state, the row of `states` that it came from."""
@@ -79,10 +83,10 @@ class ParticleFilter:
         """
         settings, (parents, columns) = self._settings, self.states.shape
         steps = seconds / settings.motion.step
-        self.parameters = self._walk.drift(self.parameters, steps, self._random)
+        self.parameters = self._walk.drift(self.parameters, steps, self._normal)
         self._tried = self._models if self.has_velocity else (RANDOM_WALK,)
         # The models share these draws, so that they are compared on their moves alone.
-        noise = self._random.standard_normal((parents, settings.successors, columns - 2))
+        noise = self._normal((parents, settings.successors, columns - 2))
         sigma = np.zeros(columns - 2) if walk is None else walk * math.sqrt(steps)
         self._successors = np.empty((len(self._tried), parents * settings.successors, columns))
         for model, successors in zip(self._tried, self._successors, strict=True):
@@ -96,6 +100,7 @@ class ParticleFilter:
                 successors=settings.successors,
                 settings=settings.motion,
                 random=self._random,
+                normal=self._normal,
             )
             _advance(self.states, moves, sigma, noise, successors)
         self._seconds = seconds

@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 
+from pedtwin.core.jit import kernel
 from pedtwin.core.mnl import PARAMETER_NAMES, PUBLISHED_STANDARD_ERRORS
+from pedtwin.tracker.published.noise import Normal
 from pedtwin.tracker.published.settings import FilterSettings
 
 PARAMETERS = ("random_walk_sigma", "constant_velocity_sigma", *PARAMETER_NAMES)
-SIGMA_COLUMNS, MNL_COLUMNS = slice(0, 2), slice(2, None)
+_SIGMAS = 2
+SIGMA_COLUMNS, MNL_COLUMNS = slice(0, _SIGMAS), slice(_SIGMAS, None)
 
 
 class ParameterWalk:
@@ -23,20 +26,24 @@ class ParameterWalk:
         self._spread = np.r_[[learning.sigma_spread] * 2, errors]
         self._drift = np.r_[[learning.sigma_drift] * 2, learning.mnl_drift * np.abs(mnl)]
 
-    def prior(self, count: int, random: np.random.Generator) -> np.ndarray:
-        return self._moved(np.tile(self._start, (count, 1)), self._spread, random)
+    def prior(self, count: int, normal: Normal) -> np.ndarray:
+        return self._moved(np.tile(self._start, (count, 1)), self._spread, normal)
 
-    def drift(
-        self, parameters: np.ndarray, steps: float, random: np.random.Generator
-    ) -> np.ndarray:
-        return self._moved(parameters, self._drift * math.sqrt(steps), random)
+    def drift(self, parameters: np.ndarray, steps: float, normal: Normal) -> np.ndarray:
+        return self._moved(parameters, self._drift * math.sqrt(steps), normal)
 
-    def _moved(
-        self, values: np.ndarray, sigma: np.ndarray, random: np.random.Generator
-    ) -> np.ndarray:
+    def _moved(self, values: np.ndarray, sigma: np.ndarray, normal: Normal) -> np.ndarray:
         if not self._learn:
             return values
-        change = sigma * random.standard_normal(values.shape)
-        moved = values + change
-        moved[:, SIGMA_COLUMNS] = values[:, SIGMA_COLUMNS] * np.exp(change[:, SIGMA_COLUMNS])
-        return np.asarray(moved)
+        moved = np.empty_like(values)
+        _step(values, sigma, normal(values.shape), moved)
+        return moved
+
+
+@kernel
+def _step(values: np.ndarray, sigma: np.ndarray, normal: np.ndarray, moved: np.ndarray) -> None:
+    """value · exp(σ · normal) in the columns of a σ, and value + σ · normal in the rest."""
+    for row in range(len(values)):
+        for k in range(len(sigma)):
+            value, change = values[row, k], sigma[k] * normal[row, k]
+            moved[row, k] = value * math.exp(change) if k < _SIGMAS else value + change

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pedtwin.core.frame import CONSTANT_VELOCITY, MNL, RANDOM_WALK
-from pedtwin.core.jit import kernel
+from pedtwin.core.jit import kernel, lean_kernel
 from pedtwin.core.mnl import (
     ALTERNATIVES,
     FEATURES,
@@ -17,6 +17,7 @@ from pedtwin.core.mnl import (
     step_utilities,
 )
 from pedtwin.tracker.published.learning import MNL_COLUMNS
+from pedtwin.tracker.published.noise import Normal
 from pedtwin.tracker.published.settings import MotionSettings
 
 _TURN_COS, _TURN_SIN = np.cos(TURNS), np.sin(TURNS)
@@ -33,6 +34,7 @@ def draw_moves(
     successors: int,
     settings: MotionSettings,
     random: np.random.Generator,
+    normal: Normal,
 ) -> np.ndarray:
     """Displacements (parents, successors, 2) in metres. `others` has rows of x, y, vx, vy.
 
@@ -41,35 +43,36 @@ def draw_moves(
     """
     steps = seconds / settings.step
     shape = (len(position), successors, 2)
+    moves = np.empty(shape)
     if model == MNL:
-        moves, uniform = np.empty(shape), random.random(shape[:2])
+        uniform = random.random(shape[:2])
         walkers = np.concatenate([position, velocity], axis=1)
         coefficients = np.ascontiguousarray(parameters[:, MNL_COLUMNS])
         scratch = np.empty(FEATURES), np.empty(ALTERNATIVES)
         others = np.array(others, dtype=float, order="C").reshape(-1, 4)
         _choose(walkers, coefficients, others, float(seconds), uniform, *scratch, moves)
         if settings.mnl_sigma > 0:
-            moves += settings.mnl_sigma * steps**1.5 * random.standard_normal(shape)
-        return moves
-    moves = random.standard_normal(shape)
-    if model == RANDOM_WALK:
-        _spread(parameters[:, RANDOM_WALK] * steps, velocity * 0.0, moves)
+            moves += settings.mnl_sigma * steps**1.5 * normal(shape)
+    elif model == RANDOM_WALK:
+        _spread(parameters[:, RANDOM_WALK] * steps, velocity * 0.0, normal(shape), moves)
     else:
-        _spread(parameters[:, CONSTANT_VELOCITY] * steps**1.5, velocity * seconds, moves)
+        _spread(
+            parameters[:, CONSTANT_VELOCITY] * steps**1.5, velocity * seconds, normal(shape), moves
+        )
     return moves
 
 
 @kernel
-def _spread(sigma: np.ndarray, mean: np.ndarray, moves: np.ndarray) -> None:
-    """Turn standard normal draws into N(mean, σ²), with a mean and σ for each parent."""
+def _spread(sigma: np.ndarray, mean: np.ndarray, normal: np.ndarray, moves: np.ndarray) -> None:
+    """Turn standard normal draws into moves of N(mean, σ²), with a mean and σ for each parent."""
     for parent in range(moves.shape[0]):
         for successor in range(moves.shape[1]):
             for axis in range(2):
-                noise = sigma[parent] * moves[parent, successor, axis]
+                noise = sigma[parent] * normal[parent, successor, axis]
                 moves[parent, successor, axis] = mean[parent, axis] + noise
 
 
-@kernel
+@lean_kernel
 def _choose(
     walkers: np.ndarray,
     parameters: np.ndarray,

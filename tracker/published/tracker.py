@@ -12,6 +12,7 @@ from pedtwin.core.streams import random_stream
 from pedtwin.tracker.published.background import Background
 from pedtwin.tracker.published.extraction import Candidate, Extractor, draw_prior, newcomer_weights
 from pedtwin.tracker.published.filter import Estimate, ParticleFilter
+from pedtwin.tracker.published.noise import NoiseBank
 from pedtwin.tracker.published.observation.models import colour_bins, make_observation_model
 from pedtwin.tracker.published.observation.patch import SMALLEST_SIZE, Patch, Sampler
 from pedtwin.tracker.published.resampling import even_out, systematic
@@ -65,6 +66,7 @@ class PublishedTracker:
         stride = _BACKGROUND_THINNING * self._extractor.stride if points else 1
         self._background = Background(calibration, settings.background, stride)
         self._zones = ZoneMap(settings.switching, site.gates)
+        self._bank = NoiseBank(random_stream(self._seed, "tracker noise"))
         self._interval = 1 / calibration.fps
         self._tracks: list[Track] = []
         self._proposed = self._confirmed = 0
@@ -136,6 +138,7 @@ class PublishedTracker:
             random=random,
             learn=self._system == "adaptive" and settings.learning.enabled,
             zones=self._zones,
+            bank=self._bank,
         )
         estimate = Estimate(mean, np.zeros(2), (var_x, cov_xy, var_y), RANDOM_WALK, 0.0, False)
         seen = self._remember(patch, particle_filter, estimate)

@@ -8,7 +8,7 @@ import shapely
 
 from pedtwin.core.camera import Calibration
 from pedtwin.core.errors import InputError
-from pedtwin.core.jit import kernel
+from pedtwin.core.jit import kernel, lean_kernel
 from pedtwin.core.site import Site
 from pedtwin.tracker.vision.pixels import kernel_view, lens_matrix, world_point
 
@@ -78,7 +78,7 @@ class PlanView:
         return maps
 
 
-@kernel
+@lean_kernel
 def _project(
     depth: np.ndarray,
     stride: int,

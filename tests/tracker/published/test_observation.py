@@ -9,7 +9,7 @@ from pedtwin.core.errors import InputError, RunError
 from pedtwin.core.settings import validate
 from pedtwin.tracker.published.observation.models import make_observation_model
 from pedtwin.tracker.published.observation.names import CANDIDATES
-from pedtwin.tracker.published.observation.patch import Sampler
+from pedtwin.tracker.published.observation.patch import Patch, Sampler
 from pedtwin.tracker.published.settings import ObservationSettings
 
 EVERY_PIXEL = ObservationSettings(points=0, shape_pairs=20_000)
@@ -99,6 +99,22 @@ def test_a_patch_holds_every_pixel_that_its_bodies_cover(make_studio, overhead):
     assert patch.xyz == pytest.approx(
         studio.calibration.unproject(*patch.pixel.T, frame.depth[*patch.pixel.T[::-1]]), abs=1e-5
     )
+
+
+@pytest.mark.parametrize("camera", [(0, -15, 12), (0.1, 0, 4), (1.5, 1, 2), (0, 5, 0.5)])
+def test_sorting_by_bearing_loses_no_point_wherever_the_camera_is(camera):
+    random = np.random.default_rng(0)
+    patch = Patch(
+        bodies=random.normal([0, 0, 0.9, 0.5, 0.4, 1.6], [1, 1, 0.1, 0.1, 0.1, 0.1], (60, 6)),
+        parent=np.zeros(60, int),
+        xyz=random.normal([0, 0, 0.9], [1, 1, 0.4], (3000, 3)).astype(np.float32),
+        rgb=np.zeros((3000, 3), np.uint8),
+        pixel=np.zeros((3000, 2), int),
+        camera=np.array(camera, float),
+    )
+    expected = [written_out("range-2", patch, patch, index) for index in range(60)]
+    weights = make_observation_model("range-2").likelihood(patch, patch)
+    assert weights == pytest.approx(expected, abs=1e-4)
 
 
 def test_sampled_points_give_nearly_the_posterior_of_every_pixel(studio):

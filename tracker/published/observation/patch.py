@@ -8,7 +8,7 @@ import numpy as np
 
 from pedtwin.core.camera import Calibration
 from pedtwin.core.frame import Frame
-from pedtwin.core.jit import fast_kernel, kernel
+from pedtwin.core.jit import fast_kernel, kernel, lean_kernel
 from pedtwin.tracker.vision.pixels import kernel_view, lens_matrix, world_point
 
 SMALLEST_SIZE = 0.02
@@ -114,13 +114,12 @@ def _extent(
     bodies: np.ndarray, camera: np.ndarray, rotation: np.ndarray, optics: np.ndarray
 ) -> tuple[float, float, float, float, float]:
     """The image box that holds all bodies, and the mean area of one, in pixels."""
-    left = top = 1e9
-    right = bottom = -1e9
-    area = 0.0
-    focal, r = optics[0], rotation
+    edges, area = np.empty((4, len(bodies))), 0.0
+    focal, r, flat = optics[0], rotation, bodies.ravel()
     for i in range(len(bodies)):
-        x, y, z = bodies[i, 0] - camera[0], bodies[i, 1] - camera[1], bodies[i, 2] - camera[2]
-        a, b, c = bodies[i, 3] / 2, bodies[i, 4] / 2, bodies[i, 5] / 2
+        at = 6 * i
+        x, y, z = flat[at] - camera[0], flat[at + 1] - camera[1], flat[at + 2] - camera[2]
+        a, b, c = flat[at + 3] / 2, flat[at + 4] / 2, flat[at + 5] / 2
         depth = max(r[2, 0] * x + r[2, 1] * y + r[2, 2] * z, _NEAREST)
         u = (r[0, 0] * x + r[0, 1] * y + r[0, 2] * z) / depth
         v = (r[1, 0] * x + r[1, 1] * y + r[1, 2] * z) / depth
@@ -133,14 +132,19 @@ def _extent(
         shift_v = (vx * fx + vy * fy + vz * fz) / room
         half_u = math.sqrt(shift_u * shift_u + (ux * ux + uy * uy + uz * uz) / room)
         half_v = math.sqrt(shift_v * shift_v + (vx * vx + vy * vy + vz * vz) / room)
-        left, right = min(left, u - shift_u - half_u), max(right, u - shift_u + half_u)
-        top, bottom = min(top, v - shift_v - half_v), max(bottom, v - shift_v + half_v)
+        edges[0, i], edges[1, i] = u - shift_u - half_u, u - shift_u + half_u
+        edges[2, i], edges[3, i] = v - shift_v - half_v, v - shift_v + half_v
         area += math.pi * half_u * half_v * focal * focal / len(bodies)
+    left = top = 1e9
+    right = bottom = -1e9
+    for i in range(len(bodies)):  # A loop of its own, so that the first one vectorises.
+        left, right = min(left, edges[0, i]), max(right, edges[1, i])
+        top, bottom = min(top, edges[2, i]), max(bottom, edges[3, i])
     cx, cy = optics[1], optics[2]
     return cx + focal * left, cy + focal * top, cx + focal * right, cy + focal * bottom, area
 
 
-@kernel
+@lean_kernel
 def _gather(
     depth: np.ndarray,
     colour: np.ndarray,
