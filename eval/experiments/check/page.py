@@ -31,7 +31,9 @@ def write_check_page(
     for verdict in verdicts:
         blocks += [Heading(f"{verdict.scenario}: {verdict.kind}"), Text(verdict.cause)]
         if verdict.changes:
-            blocks.append(Table(verdict_table([verdict]).loc[:, "metric":"verdict"]))
+            rows = verdict_table([verdict]).loc[:, "metric":"verdict"]
+            # Three decimals would show 0.0015 as 0.002.
+            blocks.append(Table(rows.assign(tolerance=rows["tolerance"].map("{:g}".format))))
         blocks += [Text(line) for line in findings(verdict)]
         for look, image in pictures.get(verdict.scenario, ()):
             blocks.append(Picture(image, f"In the red box: {look}."))

@@ -46,13 +46,15 @@ def plot_differences(summary: Summary, axis: str) -> Figure:
 
 
 def _plot(summary: Summary, table: pd.DataFrame, value: str) -> tuple[Figure, dict[str, Axes]]:
-    count, columns = len(summary.metrics), min(len(summary.metrics), 2)
-    dots = min(len(table) // count, _MOST_DOTS)
+    defined = set(table.loc[table[value].notna(), "metric"])
+    metrics = [metric for metric in summary.metrics if metric in defined] or summary.metrics
+    count, columns = len(metrics), min(len(metrics), 2)
+    dots = min(len(table) // len(summary.metrics), _MOST_DOTS)
     height = 3.6 if summary.along is not None else 1.0 + 0.28 * dots
     figure, grid = new_figure(math.ceil(count / columns), columns, panel=(5.5, height))
     for spare in grid[count:]:
         spare.remove()
-    panels = dict(zip(summary.metrics, grid, strict=False))
+    panels = dict(zip(metrics, grid, strict=False))
     for metric, axes in panels.items():
         name = plain(metric if value == "mean" else f"difference in {metric}")
         if summary.along is None:
@@ -87,6 +89,7 @@ def _draw_dots(axes: Axes, summary: Summary, rows: pd.DataFrame, value: str) -> 
         _name(summary, {axis: row[axis] for axis in summary.axes}) for _, row in rows.iterrows()
     ]
     axes.set_yticks(places, names, fontsize=8)
+    axes.locator_params(axis="x", nbins=5)  # Long names leave little room for the numbers.
     axes.set_ylim(max(len(rows), 1) - 0.5, -0.5)
 
 

@@ -65,6 +65,9 @@ def plot_switching(means: pd.DataFrame) -> Figure:
         _plot_metric(delay, delays[delays["variant"] != COMMONEST])
         accuracy.set(title=_STAGES[stage], ylabel="balanced accuracy", ylim=(0, 1.02))
         delay.set(xlabel="threshold", ylabel="delay (frames)", ylim=(0, None))
+        if select(means, stage=stage)["threshold"].isna().all():
+            for axes in (accuracy, delay):
+                axes.set(xlabel="", xticks=[])
         handles, labels = accuracy.get_legend_handles_labels()
         legend |= dict(zip(labels, handles, strict=True))
     figure.legend(legend.values(), list(legend), loc="outside lower center", ncols=6, frameon=False)

@@ -95,6 +95,13 @@ def test_a_scene_that_no_longer_drops_is_removed_and_an_edited_one_is_kept(check
     assert "walk.toml: is not replaced" in caplog.text
 
 
+def test_the_page_gives_a_tolerance_in_full(checked, lab):
+    with (lab / "suite.toml").open("a") as suite:
+        suite.write("\ntolerances.position_rmse = 0.0015")
+    checked(out="out")
+    assert "<td>0.0015</td>" in (lab / "out/report.html").read_text()
+
+
 def test_a_changed_scene_is_not_blamed_on_the_tracker(checked):
     table = checked(overrides={"camera.height": 12.5})
     assert set(table["verdict"]) == {"scene changed"}

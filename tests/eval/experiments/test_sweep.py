@@ -12,6 +12,7 @@ from pedtwin.eval import sweep
 from pedtwin.eval.experiments.files import load_scene
 from pedtwin.eval.experiments.sweep import study
 from pedtwin.eval.experiments.sweep.file import points, read_sweep
+from pedtwin.eval.experiments.sweep.plots import plot_means
 from pedtwin.eval.experiments.sweep.summary import Summary, first_below
 from pedtwin.sim.loading import bundled_files
 
@@ -138,6 +139,17 @@ def test_any_setting_of_a_scenario_can_be_swept(swept):
 )
 def test_a_crossing_is_the_first_on_the_line_through_the_points(y, expected):
     assert first_below([1, 2, 3], y, 0.8) == pytest.approx(expected, nan_ok=True)
+
+
+def test_dots_have_no_empty_panel_and_no_numbers_on_top_of_each_other():
+    runs = pd.DataFrame({"case": ["21 in 100 s, published", "b"], "seed": 0, "error": ""})
+    runs = runs.assign(a=[-0.02, 0.17], b=[-0.004, 0.011], c=math.nan)
+    figure = plot_means(Summary(runs, ["case"], ["a", "b", "c"]))
+    figure.draw_without_rendering()
+    assert [axes.get_xlabel() for axes in figure.axes] == ["a", "b"]
+    for axes in figure.axes:
+        boxes = [label.get_window_extent() for label in axes.get_xticklabels()]
+        assert all(box.count_overlaps(boxes) == 1 for box in boxes)
 
 
 def test_an_error_crosses_its_threshold_upward():

@@ -4,6 +4,8 @@ import pytest
 from pedtwin.core.errors import InputError
 from pedtwin.eval.twin import filming
 from pedtwin.eval.twin.command import run_twin
+from pedtwin.eval.twin.system.experiment import POSITIONS
+from pedtwin.eval.twin.system.page import plot_switching
 
 SMALL = {"camera.scale": 0.25, "sensor.depth": "exact", "duration": 2}
 ONE_POINT = {"system.thresholds": [0.7], "system.windows": [2]}
@@ -64,6 +66,13 @@ def test_a_reused_folder_loses_the_costs_of_an_earlier_experiment(tmp_path):
     overrides = ONE_POINT | {"system.camera": False, "trackers": [], "duration": 2}
     run_twin("regimes", overrides=overrides, **options)
     assert not (tmp_path / "costs.csv").exists()
+
+
+@pytest.mark.parametrize(("threshold", "label"), [(0.7, "threshold"), (None, "")])
+def test_the_plot_has_a_threshold_axis_only_if_a_threshold_ran(threshold, label):
+    row = {"stage": POSITIONS, "variant": "mine", "metric": "balanced_switch_accuracy", "seeds": 1}
+    row |= {"threshold": threshold, "window": threshold and 2, "mean": 0.5, "high": 0.5}
+    assert plot_switching(pd.DataFrame([row])).axes[1].get_xlabel() == label
 
 
 def test_what_cannot_be_compared_is_refused(tmp_path):
