@@ -89,3 +89,5 @@ def convert(
     table = convert(source, target, to=to, format=format, unit=unit, fps=fps)
     rate = f" at {table.fps:g} fps" if table.fps else ""
     print(f"{table.data['id'].nunique()} ids in {len(table.data)} rows{rate}: {target}")
+    if table.fps and (to or target.suffix[1:]).lower() == "csv":
+        print(f"CSV holds no frame rate: read it with --fps {table.fps:g} where time matters.")

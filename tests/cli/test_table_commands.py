@@ -18,6 +18,12 @@ def test_convert_asks_for_a_rate_that_it_cannot_know(pedtwin, tmp_path):
     assert done.returncode == 2 and "walk.csv" in done.stderr and "--fps" in done.stderr
 
 
+def test_convert_says_which_rate_a_csv_will_need(pedtwin, tmp_path):
+    (tmp_path / "walk.csv").write_text(WALK)
+    assert "--fps 15 " in pedtwin("convert", "walk.csv", "again.csv", "--fps", 15).stdout
+    assert "--fps" not in pedtwin("convert", "walk.csv", "walk.sqlite", "--fps", 15).stdout
+
+
 @pytest.mark.slow
 def test_a_runs_files_give_its_own_figures_and_its_flows(pedtwin, tmp_path):
     small = "--set", "camera.scale=0.25", "--set", "score.max_distance=0.3", "--depth", "exact"
