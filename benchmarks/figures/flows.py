@@ -5,6 +5,8 @@ import os
 import sys
 from pathlib import Path
 
+import numpy as np
+
 from pedtwin.core import Site
 from pedtwin.eval import analyse_flows
 
@@ -29,7 +31,7 @@ def site_of(plan: dict, area: list | None = None) -> Site:
 
 def main(data: Path) -> None:
     plans = json.loads((data / "juelich" / "geometry.json").read_text())
-    print(f"{'run':<18} {'people/m²':>9} {'reference':>9} {'m/s':>6} {'reference':>9}")
+    print("run                people/m² reference    m/s by people reference")
     for run, (density, speed) in CORRIDORS.items():
         if run.startswith("uo"):
             plan = plans["uo-*-180-*"]
@@ -39,8 +41,13 @@ def main(data: Path) -> None:
             site = site_of(plans[run], [[-2, 0], [2, 0], [2, 4], [-2, 4]])
             frames, options = (800, 2800), {}
         path = data / "juelich" / f"{run}.txt"
-        ours = analyse_flows(path, site=site, frames=frames, **options).summary
-        print(f"{run:<18} {ours['density']:9.3f} {density:9.2f} {ours['speed']:6.3f} {speed:9.2f}")
+        flows = analyse_flows(path, site=site, frames=frames, **options)
+        ours, space = flows.summary, flows.tables["space"].dropna(subset="speed")
+        weighted = np.average(space["speed"], weights=space["people"])
+        print(
+            f"{run:<18} {ours['density']:9.3f} {density:9.2f} "
+            f"{ours['speed']:6.3f} {weighted:9.3f} {speed:9.2f}"
+        )
     flows = analyse_flows(data / "juelich" / f"{BOTTLENECK}.txt", site=site_of(plans[BOTTLENECK]))
     line = flows.tables["lines"].iloc[0]
     print(
