@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from pedtwin.core.camera import MAX_RANGE, Calibration
 from pedtwin.core.frame import DEPTH_STEPS_PER_METRE
-from pedtwin.core.jit import fast_kernel
+from pedtwin.core.jit import fast_kernel, lean_kernel
 from pedtwin.sim.sensor.settings import ModelledSettings
 
 EDGE = 1.0
@@ -33,16 +33,16 @@ class DepthModel:
         limits = np.clip([ndtri(s.holes), ndtri(1 - s.outliers)], -99, 99)
         self._errors = np.array([s.noise, s.floor_noise, *limits, s.outlier_size], np.float32)
 
-    def steps(
+    def depth(
         self, depth: np.ndarray, person: np.ndarray, random: np.random.Generator
     ) -> np.ndarray:
-        """Stored uint16 depth for a view's true depth and person ids."""
+        """Depth as it is stored, in metres, for a view's true depth and person ids."""
         rows = np.arange(len(depth))
         places = np.empty((len(depth), 2, 2), np.int64)
         for field in range(2):
             lap, places[:, field, 0] = np.divmod(rows + random.integers(_BANK_ROWS), _BANK_ROWS)
             places[:, field, 1] = random.integers(_SPARE_COLUMNS, size=lap[-1] + 1)[lap]
-        out = np.empty(depth.shape, np.uint16)
+        out = np.empty(depth.shape, np.float32)
         _model_rows(
             depth, person, self._focal_baseline, self._edges, self._errors, self._bank, places, out
         )
@@ -73,24 +73,37 @@ def _model_rows(
     """Disparity = focal · baseline / depth, in pixels, gets its edges and errors row by row."""
     height, width = depth.shape
     true, seen = np.empty(width, np.float32), np.empty(width, np.float32)
+    words = np.zeros(width // 8 + 1, np.uint64)
     for y in range(height):
-        row = depth[y]
-        for x in range(width):
-            true[x] = seen[x] = focal_baseline / row[x] if row[x] > 0 else np.float32(0)
+        _disparities(depth[y], focal_baseline, true, seen)
         noise = bank[places[y, 0, 0], places[y, 0, 1] :]
         chance = bank[places[y, 1, 0], places[y, 1, 1] :]
-        _spoil_edges(true, person[y], edges, chance, seen)
+        _spoil_edges(true, person[y], edges, chance, words, words.view(np.uint8), seen)
         _add_errors(seen, person[y], errors, noise, chance)
         _store(seen, focal_baseline, out[y])
 
 
 @fast_kernel
-def _spoil_edges(
-    true: np.ndarray, person: np.ndarray, edges: np.ndarray, chance: np.ndarray, seen: np.ndarray
+def _disparities(
+    depth: np.ndarray, focal_baseline: np.float32, true: np.ndarray, seen: np.ndarray
 ) -> None:
-    """Spoil each step of EDGE or more. They are rare, so eight pixels are passed over at once."""
-    words = np.zeros(len(true) // 8 + 1, np.uint64)
-    flags, rights = words.view(np.uint8), true[1:]
+    for x in range(len(depth)):
+        disparity = focal_baseline / depth[x]
+        true[x] = seen[x] = disparity if depth[x] > np.float32(0) else np.float32(0)
+
+
+@lean_kernel
+def _spoil_edges(
+    true: np.ndarray,
+    person: np.ndarray,
+    edges: np.ndarray,
+    chance: np.ndarray,
+    words: np.ndarray,
+    flags: np.ndarray,
+    seen: np.ndarray,
+) -> None:
+    """Spoil each step of EDGE or more. They are rare, so a word of 8 flags is passed at once."""
+    rights = true[1:]
     for x in range(len(rights)):
         flags[x] = abs(rights[x] - true[x]) >= np.float32(EDGE)
     for word in range(len(words)):
@@ -102,7 +115,7 @@ def _spoil_edges(
                     _spoil_edge(true, x, edges, spread, seen)
 
 
-@fast_kernel
+@lean_kernel
 def _spoil_edge(
     true: np.ndarray, x: int, edges: np.ndarray, spread: float, seen: np.ndarray
 ) -> None:
@@ -145,8 +158,9 @@ def _add_errors(
 
 @fast_kernel
 def _store(seen: np.ndarray, focal_baseline: np.float32, out: np.ndarray) -> None:
-    """steps = focal · baseline / disparity in DEPTH_STEPS_PER_METRE; 0 beyond MAX_RANGE."""
+    """focal · baseline / disparity in whole steps, as `depth_from_steps`; 0 beyond MAX_RANGE."""
     least = focal_baseline / np.float32(MAX_RANGE)
     scale = focal_baseline * np.float32(DEPTH_STEPS_PER_METRE)
     for x in range(len(seen)):
-        out[x] = np.int32(scale / seen[x] + np.float32(0.5) if seen[x] > least else np.float32(0))
+        steps = np.int32(scale / seen[x] + np.float32(0.5) if seen[x] > least else np.float32(0))
+        out[x] = np.float32(steps) * np.float32(1 / DEPTH_STEPS_PER_METRE)

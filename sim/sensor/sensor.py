@@ -69,8 +69,7 @@ class Sensor:
             return depth_from_steps(np.rint(within * DEPTH_STEPS_PER_METRE).astype(np.uint16))
         if self._settings.depth == "modelled":
             true = self._biased(view.depth) if self._turned else view.depth
-            steps = self._model.steps(true, view.person, self._random("depth", frame))
-            depth = depth_from_steps(steps)
+            depth = self._model.depth(true, view.person, self._random("depth", frame))
         else:
             assert right is not None, "matched depth needs the right view"
             depth = self._matcher.depth(colour, right)
