@@ -9,7 +9,7 @@ Item = TypeVar("Item")
 _END: Any = object()
 
 
-def prefetch(items: Iterable[Item], *, ahead: int = 2) -> Generator[Item, None, None]:
+def prefetch(items: Iterable[Item], *, ahead: int = 3) -> Generator[Item, None, None]:
     """Yield `items` in order, made up to `ahead` in advance by one other thread.
 
     That thread also closes the source, so whatever is bound to it, such as a GL context, is safe.

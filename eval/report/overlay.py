@@ -15,6 +15,7 @@ from pedtwin.core.frame import Frame
 from pedtwin.core.shapes import geometry, polygons
 from pedtwin.core.site import Site
 from pedtwin.core.tracks import BOX_COLUMNS
+from pedtwin.eval.report.pixels import paint, resize, taps
 
 Columns = Mapping[str, np.ndarray]
 Colour = tuple[int, int, int]
@@ -49,12 +50,14 @@ class Overlay:
         )
         self.size = (3 * self._small[0], 2 * self._small[1])
         self._plan = _PlanPanel(site, self._small)
-        columns = np.linspace(0, calibration.width - 1, self._small[0])
-        rows = np.linspace(0, calibration.height - 1, self._small[1])[:, None]
+        self._rows = taps(calibration.height, 2 * self._small[1])
+        self._columns = taps(calibration.width, 2 * self._small[0])
+        columns, rows = self._columns[0, ::2], self._rows[0, ::2, None]
+        self._sampled = rows.astype(np.intp) * calibration.width + columns
         rise = calibration.unproject(columns, rows, 1.0)[..., 2] - calibration.position[2]
         self._rise = rise.astype(np.float32)
         ramp = cv2.applyColorMap(np.arange(256, dtype=np.uint8)[:, None], cv2.COLORMAP_TURBO)
-        self._palette = np.ascontiguousarray(ramp[..., ::-1])
+        self._palette = np.ascontiguousarray(ramp[:, 0, ::-1])
         self._palette[0] = 0
 
     def draw(
@@ -64,8 +67,9 @@ class Overlay:
         picture = np.zeros((*self.size[::-1], 3), np.uint8)
         main, side = picture[:, : 2 * width], picture[:height, 2 * width :]
         if frame is not None:
-            main[:] = cv2.resize(frame.colour, (2 * width, 2 * height))
-            side[:] = self._heights(frame.depth)
+            colour = np.ascontiguousarray(frame.colour).reshape(len(frame.colour), -1)
+            resize(colour, self._rows, self._columns, picture.reshape(len(picture), -1))
+            paint(self._heights(frame.depth), self._palette, side)
         for key, box in _boxes(tracks):
             _ellipse(main, box * self.scale, track_colour(key))
             # Two thin rings draw four times as fast as one thick one.
@@ -79,10 +83,10 @@ class Overlay:
         return picture
 
     def _heights(self, depth: np.ndarray) -> np.ndarray:
-        small = cv2.resize(depth, self._small, interpolation=cv2.INTER_NEAREST)
+        small = depth.take(self._sampled)
         above = small * self._rise + np.float32(self._calibration.position[2] - _LOWEST)
         level = np.clip(above * np.float32(255 / (_HIGHEST - _LOWEST)), 1, 255).astype(np.uint8)
-        return np.asarray(cv2.applyColorMap(level * (small > 0), self._palette))
+        return np.asarray(level * (small > 0))
 
 
 class _PlanPanel:

@@ -7,13 +7,12 @@ from pathlib import Path
 from typing import Any, Self
 
 import av
-import cv2
-import numpy as np
 
 from pedtwin.core.camera import Calibration
 from pedtwin.core.frame import Frame
 from pedtwin.core.site import Site
 from pedtwin.eval.report.overlay import Columns, Overlay
+from pedtwin.eval.report.pixels import to_yuv420
 
 MOST_BYTES = 120e6
 """A long run's video loses quality to stay near this size, so that a browser still opens it."""
@@ -57,8 +56,7 @@ class OverlayVideo:
             self._pending.popleft().result()
 
     def _write(self, place: int, *shown: Any) -> None:
-        planes = cv2.cvtColor(self.overlay.draw(*shown), cv2.COLOR_RGB2YUV_I420)
-        image = av.VideoFrame.from_ndarray(np.asarray(planes, dtype=np.uint8), format="yuv420p")
+        image = av.VideoFrame.from_ndarray(to_yuv420(self.overlay.draw(*shown)), format="yuv420p")
         image.pts = place
         self._file.mux(self._stream.encode(image))
 
