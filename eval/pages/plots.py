@@ -7,6 +7,7 @@ from typing import IO
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
@@ -35,7 +36,9 @@ def save_png(figure: Figure, target: str | Path | IO[bytes]) -> None:
     with warnings.catch_warnings():
         # Names in scripts that the bundled font lacks still stand in the page's tables.
         warnings.filterwarnings("ignore", message="Glyph .* missing from")
-        figure.savefig(target, format="png", dpi=100, metadata={"Software": None})
+        figure.set_dpi(100)
+        # `savefig` would draw everything twice, the first time only to lay it out.
+        FigureCanvasAgg(figure).print_png(target, metadata={"Software": None})
 
 
 def plot_shape(axes: Axes, shape: shapely.Geometry, **style: object) -> None:
