@@ -119,10 +119,11 @@ class ParticleFilter:
         _summarise(self.states, successors, weights, mean, moments)
 
         chosen = systematic(weights, settings.parents, settings.resampling_offset)
-        parent = chosen // settings.successors
-        states = successors.take(chosen, axis=0)
-        self.velocity = (states - self.states.take(parent, axis=0))[:, :2] / self._seconds
-        self.states, self.parameters = states, self.parameters.take(parent, axis=0)
+        old = self.states, self.parameters
+        self.states, self.parameters = np.empty(old[0].shape), np.empty(old[1].shape)
+        self.velocity = np.empty((len(chosen), 2))
+        new = self.states, self.parameters, self.velocity
+        _keep(*old, successors, chosen, float(self._seconds), *new)
 
         log_likelihood = math.log(total) - math.log(len(weights)) if total > 0 else -math.inf
         changed = self._adaptive and self._choose_next(model, log_likelihood, mean)
@@ -154,6 +155,28 @@ def _advance(
             out[row, 1] = states[parent, 1] + moves[parent, successor, 1]
             for k in range(len(sigma)):
                 out[row, 2 + k] = states[parent, 2 + k] + sigma[k] * noise[parent, successor, k]
+
+
+@kernel
+def _keep(
+    parents: np.ndarray,
+    inherited: np.ndarray,
+    successors: np.ndarray,
+    chosen: np.ndarray,
+    seconds: float,
+    states: np.ndarray,
+    parameters: np.ndarray,
+    velocity: np.ndarray,
+) -> None:
+    """The chosen successors, with their parents' parameters and their last move over its time."""
+    for row in range(len(chosen)):
+        parent = chosen[row] // (len(successors) // len(parents))
+        for k in range(states.shape[1]):
+            states[row, k] = successors[chosen[row], k]
+        for k in range(parameters.shape[1]):
+            parameters[row, k] = inherited[parent, k]
+        for axis in range(2):
+            velocity[row, axis] = (states[row, axis] - parents[parent, axis]) / seconds
 
 
 @kernel

@@ -1,6 +1,7 @@
 """The published tracker: follow everybody, end those who left, extract and confirm newcomers."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import shapely
@@ -80,7 +81,8 @@ class PublishedTracker:
         if extraction.posterior_step:
             self._background.learn(frame, seconds)
         self._follow_all(frame, seconds)
-        self._tracks = [t for t in self._tracks if _is_in(self._extractor.observed, t)]
+        observed = shapely.contains_xy(self._extractor.observed, _places(self._tracks))
+        self._tracks = list(compress(self._tracks, observed))
         self._extract(frame)
         if extraction.posterior_step:
             self._merge()
