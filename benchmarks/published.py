@@ -1,8 +1,7 @@
 """The published tracker on sampled points, beside the same on every pixel.
 
-Both run `adaptive` with 1000 particles on the same frames of `gates`. Every pixel is slow, so it
-gets the first frames alone, and the ratio is taken over those. Times are CPU time in the tracker.
-benchmarks/figures/published.py compares the two success rates.
+Both run `adaptive` with 1000 particles on the same frames of `gates`, in turn. Times are CPU time
+in the tracker, on one core. benchmarks/figures/published.py compares the two success rates.
 """
 
 import time
@@ -14,36 +13,35 @@ from pedtwin.sim.film import film
 from pedtwin.tracker.published.settings import ObservationSettings, PublishedSettings
 from pedtwin.tracker.published.tracker import PublishedTracker
 
-SECONDS, SHARED_FRAMES = 45.0, 40
+SEED, SECONDS, SHARED_SECONDS = 100, 90.0, 30.0
+"""Every pixel is slow, so it gets the start of the run alone."""
 WARM_UP = 3
 """Frames that are not timed: they load the kernels, and extract everybody at once."""
 
 
-def main() -> None:
-    scenario = load_scenario("gates", {"seed": 100, "duration": SECONDS})
-    variants = {
-        "every pixel": PublishedSettings(observation=ObservationSettings(points=0)),
-        "sampled": PublishedSettings(),
-    }
-    trackers = {
-        name: PublishedTracker(settings, system="adaptive", seed=scenario.seed)
-        for name, settings in variants.items()
-    }
-    for tracker in trackers.values():
+def frame_seconds(duration: float, variants: list[PublishedSettings]) -> np.ndarray:
+    """The mean time of a frame for each variant."""
+    scenario = load_scenario("gates", {"seed": SEED, "duration": duration})
+    trackers = [PublishedTracker(settings, system="adaptive", seed=SEED) for settings in variants]
+    for tracker in trackers:
         tracker.start(scenario.calibration, scenario.plan)
-    times: dict[str, list[float]] = {name: [] for name in trackers}
+    times = np.empty((scenario.frames, len(trackers)))
     for shot in film(scenario):
-        for name in trackers if shot.index < SHARED_FRAMES else ["sampled"]:
+        for column, tracker in enumerate(trackers):
             start = time.thread_time()
-            trackers[name].update(shot.frame)
-            times[name].append(time.thread_time() - start)
+            tracker.update(shot.frame)
+            times[shot.index, column] = time.thread_time() - start
+    return times[WARM_UP:].mean(axis=0)
 
-    every, sampled = (np.mean(times[name][WARM_UP:SHARED_FRAMES]) for name in trackers)
-    whole = np.mean(times["sampled"][WARM_UP:])
+
+def main() -> None:
+    every_pixel = PublishedSettings(observation=ObservationSettings(points=0))
+    every, sampled = frame_seconds(SHARED_SECONDS, [every_pixel, PublishedSettings()])
+    (whole,) = frame_seconds(SECONDS, [PublishedSettings()])
     rows = {
-        f"every pixel, {SHARED_FRAMES} frames": every,
-        f"sampled, {SHARED_FRAMES} frames": sampled,
-        f"sampled, {scenario.frames} frames": whole,
+        f"every pixel, {SHARED_SECONDS:g} s": every,
+        f"sampled, {SHARED_SECONDS:g} s": sampled,
+        f"sampled, {SECONDS:g} s": whole,
     }
     for label, seconds in rows.items():
         print(f"{label:26}{1e3 * seconds:8.1f} ms a frame{1 / seconds:7.1f} fps")

@@ -10,6 +10,7 @@ import numpy as np
 from pedtwin.core.settings import apply_overrides
 from pedtwin.eval.running.evaluation import evaluate
 from pedtwin.eval.running.scenario import load_scenario
+from pedtwin.eval.statistics import paired_interval
 from pedtwin.tracker.settings import TrackerSettings
 
 COMPARISONS = {
@@ -51,6 +52,10 @@ def main(comparison: str, duration: float, seeds: list[int]) -> None:
             flush=True,
         )
     print("mean", *(f"{value:.1f}" for value in np.mean(rows, axis=0)), sep=" | ")
+    first, *others = np.transpose(rows)
+    for name, values in zip(list(variants)[1:], others, strict=True):
+        gain = paired_interval(values, first)
+        print(f"{name}, less the first: {gain.mean:+.1f} ± {gain.high - gain.mean:.1f}")
 
 
 if __name__ == "__main__":
