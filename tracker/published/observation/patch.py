@@ -74,7 +74,7 @@ class Sampler:
         self._optics = np.array([calibration.focal, calibration.cx, calibration.cy], dtype=float)
 
     def patch(self, frame: Frame, bodies: np.ndarray, parent: np.ndarray | None = None) -> Patch:
-        bodies = np.require(bodies, float, "CW")
+        bodies = np.require(bodies, float, ["C", "W"])
         height, width = frame.depth.shape
         left, top, right, bottom, area = _extent(
             bodies, self._lens[3], self._rotation, self._optics
