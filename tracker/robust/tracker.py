@@ -26,6 +26,8 @@ SEEN = 1.5
 """Log-likelihood ratio above which a frame shows a person."""
 DOUBT = 0.3
 """Log odds that a track loses in each look, so that one which is never seen fades."""
+DOUBT_INSIDE = 6.0
+"""The same for an unseen track inside somebody else, where no frame can ever speak against it."""
 CONFIRMED = 9.0
 """Log odds at which a track gets an id."""
 NEAREST_BIRTH = 0.28
@@ -72,6 +74,7 @@ class RobustTracker:
         self._now = frame.time
         self._scene.read(frame, self._seconds)
         self._follow_everyone()
+        self._doubt_those_inside_others()
         self._end_tracks()
         # In the first frame each find uncovers the next, in a crowd.
         for _ in range(3 if first else 1):
@@ -107,11 +110,24 @@ class RobustTracker:
         track.particles, track.evidence = motion.condense(
             track.particles, weights, self._random.random(), track.summary
         )
-        look = min(self._seconds / LOOK_SECONDS, 1.0)
-        track.belief = min(track.belief + look * (track.evidence - DOUBT), SURE)
+        track.belief = min(track.belief + self._look * (track.evidence - DOUBT), SURE)
         track.turn(self._seconds)
         if track.evidence > SEEN:
             self._take_in(track)
+
+    @property
+    def _look(self) -> float:
+        return min(self._seconds / LOOK_SECONDS, 1.0)
+
+    def _doubt_those_inside_others(self) -> None:
+        """As when a body whose head was out of the image was first taken for a child's."""
+        seen = [track.summary[:2] for track in self._tracks if track.evidence > SEEN]
+        for track in self._tracks:
+            room = NEAREST_BIRTH - track.spread
+            if track.id is None or track.evidence > SEEN or room <= 0:
+                continue
+            if any(math.dist(track.summary[:2], other) < room for other in seen):
+                track.belief -= self._look * DOUBT_INSIDE
 
     def _weigh(self, pose: Pose, odds: np.ndarray, positions: np.ndarray) -> np.ndarray:
         lens, weights = self._scene.lens, np.empty(len(positions))

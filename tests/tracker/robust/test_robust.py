@@ -74,6 +74,16 @@ def test_a_track_ends_on_empty_floor_and_its_id_is_remembered(memory, wanted):
     assert [person.id for person in seen[-1]] == [wanted]
 
 
+def test_a_track_cannot_hide_inside_somebody_else():
+    def child(x):
+        return [((x, 15, 0.55), (0.14, 0.12, 0.42)), ((x, 15, 1.05), (0.09, 0.09, 0.1))]
+
+    frames = [frame(k, [(0, 15)], child(max(1 - 0.06 * k, 0))) for k in range(26)]
+    seen = follow(frames)
+    assert len(seen[5]) == 2
+    assert [person.height for person in seen[-1]] == pytest.approx([1.72], abs=0.06)
+
+
 def test_a_counter_that_the_plan_lacks_is_nobody():
     counter = [((0, 15, 0.0), (3.0, 0.5, 1.3))]
     assert follow(frame(k, things=counter) for k in range(4))[-1] == []
