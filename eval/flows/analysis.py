@@ -30,6 +30,8 @@ class Flows:
     tables: dict[str, pd.DataFrame]
     """By the names of their CSV files."""
     site: Site
+    end: float
+    """The time of the last frame analysed, in seconds."""
 
 
 def compute_flows(
@@ -45,7 +47,7 @@ def compute_flows(
     span = _span([tracks] if truth is None else [tracks, truth], frames)
     summary, tables = _analyse(tracks, site, fps, span, stated=False)
     if truth is None:
-        return Flows(summary=summary, tables=tables, site=site)
+        return Flows(summary=summary, tables=tables, site=site, end=span[1] / fps)
     true_summary, true_tables = _analyse(truth, site, fps, span, stated=True)
     tables = with_truth(tables, true_tables)
     for name, true in true_summary.items():
@@ -56,7 +58,7 @@ def compute_flows(
             )
     metrics = (scores or score_tables(truth, tracks, site=site)).metrics
     summary |= {name: metrics[name] for name in ("gate_accuracy", "od_accuracy")}
-    return Flows(summary=summary, tables=tables, site=site)
+    return Flows(summary=summary, tables=tables, site=site, end=span[1] / fps)
 
 
 def _span(tables: list[TrackTable], frames: tuple[int, int] | None) -> tuple[int, int]:

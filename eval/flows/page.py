@@ -28,7 +28,7 @@ def flow_blocks(flows: Flows) -> list[Block]:
         blocks += [
             Heading("Counts over lines"),
             Table(tables["lines"].rename(columns=lambda name: name.replace("_", " ")), caption),
-            Plot(plots.plot_counts(tables["line_counts"])),
+            Plot(plots.plot_counts(tables["line_counts"], flows.end)),
         ]
     if tables["space"].empty:
         return [*blocks, Text("Nobody is in the measured area.")]

@@ -76,12 +76,12 @@ def plot_through_time(rows: pd.DataFrame) -> Figure:
     return figure
 
 
-def plot_counts(counts: pd.DataFrame) -> Figure:
+def plot_counts(counts: pd.DataFrame, end: float) -> Figure:
+    """The last interval stops at `end`: drawn whole, it would show a flow that slackens."""
     lines = list(counts.groupby("line", sort=False))[:_MOST_LINES]
     figure, panels = new_figure(len(lines), 1, panel=(9.0, 2.8))
     for axes, (name, rows) in zip(panels, lines, strict=True):
-        times = rows["time"].to_numpy()
-        edges = np.append(times, times[-1] + (times[1] - times[0] if len(times) > 1 else 1))
+        edges = np.append(rows["time"], end)
         for direction in DIRECTIONS:
             axes.plot(edges, [0, *rows[direction].cumsum()], label=direction, linewidth=2)
             if f"true_{direction}" in rows:

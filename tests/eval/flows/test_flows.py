@@ -8,6 +8,7 @@ import shapely
 from pedtwin.core import InputError, Site, TrackTable, read_tracks
 from pedtwin.eval import analyse_flows
 from pedtwin.eval.flows.crossings import line_crossings
+from pedtwin.eval.flows.plots import plot_counts
 from pedtwin.eval.flows.space import level_of_service
 
 FPS = 5.0
@@ -210,3 +211,12 @@ def test_eth_needs_no_flags_and_gives_the_speed_of_its_own_velocity_columns(data
     stated = pd.Series(np.hypot(columns[:, 5], columns[:, 7])).groupby(columns[:, 0]).mean().mean()
     summary = analyse_flows(path).summary
     assert summary["people"] == 360 and summary["speed"] == pytest.approx(stated, abs=0.03)
+
+
+@pytest.mark.parametrize(("frames", "times"), [((35, 55), [7, 11]), ((20, 55), [4, 9, 11])])
+def test_the_plot_of_counts_ends_with_the_last_frame(truth, frames, times):
+    flows = analyse_flows(truth, site=SITE, frames=frames)
+    (axes,) = plot_counts(flows.tables["line_counts"], flows.end).axes
+    forward = axes.lines[0]
+    assert list(forward.get_xdata()) == pytest.approx(times)
+    assert forward.get_ydata()[-1] == 1
