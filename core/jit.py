@@ -27,8 +27,12 @@ def kernel(function: Function) -> Function:
 
 
 def fast_kernel(function: Function) -> Function:
-    """Compile with sums free to be reordered, which lets pixel loops vectorise."""
-    return _compile(function, fastmath=_FAST)
+    """Compile with sums free to be reordered, which lets pixel loops vectorise.
+
+    It is inlined into each caller. Otherwise it has two copies that round differently: a process
+    that compiles calls its own, and one that loads the cache calls the caller's.
+    """
+    return _compile(function, fastmath=_FAST, forceinline=True)
 
 
 def lean_kernel(function: Function) -> Function:
@@ -67,9 +71,9 @@ def _private_cache() -> Path:
 
 @cache
 def _callees_stamp(module: str) -> int:
-    """A checksum of the files whose kernels `module` imports, and of those that they import."""
+    """A checksum of this file, and of those whose kernels `module` imports, however indirectly."""
     kernels = filter(is_jitted, list(vars(sys.modules[module]).values()))
-    stamp = 0
+    stamp = zlib.crc32(Path(__file__).read_bytes())
     for other in sorted({imported.__module__ for imported in kernels} - {module}):
         source = Path(str(sys.modules[other].__file__)).read_bytes()
         stamp = zlib.crc32(source, stamp ^ _callees_stamp(other))
